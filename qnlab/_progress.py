@@ -1,0 +1,45 @@
+"""A progress line that appears only when work turns out to be long."""
+
+import sys
+import time
+from typing import Self
+
+_QUIET_SECONDS = 3.0
+_SECONDS_BETWEEN = 0.5
+
+
+class Progress:
+    """Use as a context manager, and call `update` as often as is convenient."""
+
+    def __init__(self, task: str) -> None:
+        self._task = task
+        self._next = time.monotonic() + _QUIET_SECONDS
+        self._shown = False
+
+    def __enter__(self) -> Self:
+        return self
+
+    def update(self, status: str) -> None:
+        if time.monotonic() >= self._next:
+            self._next = time.monotonic() + _SECONDS_BETWEEN
+            self._show(status)
+
+    def __exit__(self, failure: object, *_: object) -> None:
+        if self._shown:
+            self._show("stopped" if failure else "done")
+            if not hasattr(self, "_handle"):
+                print(file=sys.stderr)
+
+    def _show(self, status: str) -> None:
+        line = f"{self._task}: {status}"
+        if "ipykernel" in sys.modules:
+            # Jupyter paints standard error red, as if something had failed.
+            from IPython.display import DisplayHandle
+
+            if not self._shown:
+                self._handle = DisplayHandle()
+            show = self._handle.update if self._shown else self._handle.display
+            show({"text/plain": line}, raw=True)
+        else:
+            print(f"\r{line:<70}", end="", file=sys.stderr, flush=True)
+        self._shown = True

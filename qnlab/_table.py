@@ -1,0 +1,120 @@
+"""A small table that prints as text, HTML, CSV, Markdown or LaTeX, and keeps text as text in each."""
+
+import csv
+import html
+import io
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Any
+
+_ROUNDING = 1e-12
+_LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",
+    "*": "{*}",
+}
+
+
+def gap_text(gap: float) -> str:
+    """A gap to two digits. Rounding error differs between machines, so it is not spelled out.
+
+    >>> gap_text(3e-16), gap_text(0.0444)
+    ('< 1e-12', '0.044')
+    """
+    return f"< {_ROUNDING:g}" if abs(gap) < _ROUNDING else f"{gap:.2g}"
+
+
+def csv_text(rows: Iterable[Sequence[Any]]) -> str:
+    """Rows as CSV. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+
+    def safe(cell: Any) -> Any:
+        if cell is None or isinstance(cell, Real):
+            return cell
+        text = str(cell)
+        formula = text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r"))
+        return "'" + text if formula and not re.fullmatch(r"[+-]?[\d.]+(e[+-]?\d+)?%?", text) else text
+
+    buffer = io.StringIO()
+    csv.writer(buffer).writerows([safe(cell) for cell in row] for row in rows)
+    return buffer.getvalue()
+
+
+@dataclass(frozen=True, repr=False)
+class Table:
+    """Rows under column names. `style` is the format of its floats; CSV keeps every digit.
+
+    >>> Table(["n", "p(n)"], [(0, 2 / 3), (1, 1 / 3)])
+    n  p(n)
+    0  0.6667
+    1  0.3333
+    """
+
+    columns: Sequence[Any]
+    rows: Sequence[Sequence[Any]]
+    caption: str = ""
+    style: str = ".4g"
+
+    def _cells(self) -> list[list[str]]:
+        def text(cell: Any) -> str:
+            if isinstance(cell, Real) and not isinstance(cell, Integral):
+                return format(cell, self.style)
+            return "" if cell is None else re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", str(cell))
+
+        padding = [None] * len(self.columns)
+        return [[text(cell) for cell, _ in zip([*row, *padding], padding)] for row in (self.columns, *self.rows)]
+
+    def __repr__(self) -> str:
+        cells = self._cells()
+        widths = [max(map(len, column)) for column in zip(*cells)]
+        lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in cells]
+        return "\n".join(filter(None, [self.caption, *lines]))
+
+    def _repr_html_(self) -> str:
+        def row(cells: list[str], tag: str) -> str:
+            return "<tr>" + "".join(f'<{tag} style="text-align:left">{html.escape(c)}</{tag}>' for c in cells) + "</tr>"
+
+        head, *body = self._cells()
+        caption = f"<p>{html.escape(self.caption)}</p>" if self.caption else ""
+        rows = "".join(row(cells, "td") for cells in body)
+        # The classes keep MathJax away from dollar signs in labels.
+        return (
+            f'<div class="tex2jax_ignore mathjax_ignore">{caption}<table style="margin-left:0;table-layout:auto">'
+            f"<thead>{row(head, 'th')}</thead><tbody>{rows}</tbody></table></div>"
+        )
+
+    def to_csv(self) -> str:
+        return csv_text([self.columns, *self.rows])
+
+    def to_markdown(self) -> str:
+        def escaped(text: str) -> str:
+            return re.sub(r"([\\`*_\[\]<>|$&~#])", r"\\\1", text)
+
+        head, *body = ["| " + " | ".join(map(escaped, row)) + " |" for row in self._cells()]
+        caption = [escaped(self.caption), ""] if self.caption else []
+        return "\n".join([*caption, head, "|" + " --- |" * len(self.columns), *body, ""])
+
+    def to_latex(self) -> str:
+        escapes = str.maketrans(_LATEX)
+        head, *body = [" & ".join(cell.translate(escapes) for cell in row) + r" \\" for row in self._cells()]
+        start = r"\begin{tabular}{" + "l" * len(self.columns) + "}"
+        return "\n".join([start, r"\hline", head, r"\hline", *body, r"\hline", r"\end{tabular}", ""])
+
+
+class Tabular:
+    """A result that shows itself as its table."""
+
+    def table(self) -> Table:
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        return repr(self.table())
+
+    def _repr_html_(self) -> str:
+        return self.table()._repr_html_()

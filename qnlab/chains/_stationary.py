@@ -1,0 +1,176 @@
+"""The stationary distribution, right in every entry however small.
+
+States are eliminated tier by tier until one is left; its weight is 1, and the others follow in reverse.
+"""
+
+import os
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from .._checks import listed
+from .._progress import Progress
+from ..errors import NotUnique, TooLarge
+from ._dissection import dissect
+from ._elimination import eliminate
+from ._fronts import Stage, plan
+from ._wide import Wide
+
+_DENSE_STATES = 200
+_SAFE_BITS = 830  # weights within this range of each other lose nothing that matters to underflow
+_SAFE_FACTOR = 1e-140  # no product of two numbers above this underflows
+_ASSUMED_MEMORY = 8e9  # bytes, where the system does not say
+
+
+def closed_classes(rates: Any) -> list[np.ndarray]:
+    """The sets of states that reach each other and nothing else, in order of their first state."""
+    rates = sparse.csr_array(rates)
+    count, component = csgraph.connected_components(rates, connection="strong")
+    if count == 1:
+        return [np.arange(rates.shape[0])]
+    source, target = (component[ends] for ends in rates.nonzero())
+    leaks = np.zeros(count, dtype=bool)
+    leaks[source[source != target]] = True
+    closed = np.flatnonzero(~leaks[component])
+    closed = closed[np.argsort(component[closed], kind="stable")]
+    return sorted(np.split(closed, np.flatnonzero(np.diff(component[closed])) + 1), key=lambda members: members[0])
+
+
+def stationary(rates: Any, states: Sequence[Any]) -> np.ndarray:
+    """For a dense or sparse matrix of rates, whose diagonal is ignored. `states` name its rows in errors."""
+    return stationary_weights(rates, states).normalised()
+
+
+def stationary_weights(rates: Any, states: Sequence[Any]) -> Wide:
+    """Weights in proportion to the stationary probabilities."""
+    size = rates.shape[0]
+    with np.errstate(all="ignore"):  # overflow and underflow are looked for in the results
+        if size <= _DENSE_STATES:
+            weights = _dense_in_doubles(rates.toarray() if sparse.issparse(rates) else rates)
+            if weights is not None:
+                return weights
+        rates = sparse.csr_array(rates)
+        closed, *others = closed_classes(rates)
+        if others:
+            classes = ["{" + listed((states[i] for i in members), 4) + "}" for members in [closed, *others[:3]]]
+            raise NotUnique(
+                f"the stationary distribution is not unique: there are {len(others) + 1} closed classes, "
+                f"{' and '.join(classes)}{' and more' if len(others) > 3 else ''}. "
+                "Add a move between them, or solve each by itself."
+            )
+        weights = Wide.zeros(size)
+        weights[closed] = _irreducible(rates if len(closed) == size else rates[closed][:, closed])
+        return weights
+
+
+def _irreducible(rates: sparse.csr_array) -> Wide:
+    size = rates.shape[0]
+    if size <= _DENSE_STATES or rates.nnz > size**2 / 8:
+        _check_memory(size, 4 * size**2)
+        dense = rates.toarray()
+        return _dense_in_doubles(dense) or _dense(Wide.of(dense))
+    with Progress(f"Solving {size:,} states") as progress:
+        rates = sparse.triu(rates, 1, format="csr") + sparse.tril(rates, -1, format="csr") if rates.trace() else rates
+        tiers = dissect(rates)
+        progress.update("planning")
+        return _Sweep(size, int(tiers[0].states[0]), plan(rates, tiers), progress).weights()
+
+
+def _dense(rates: Any) -> Wide:
+    weights = Wide.of(np.ones(rates.shape[0]))
+    if rates.shape[0] > 1:
+        weights[:-1] = eliminate(rates[None], rates.shape[0] - 1)[1][0, 0]
+    return weights
+
+
+def _dense_in_doubles(rates: np.ndarray) -> Wide | None:
+    """None if the answer cannot be trusted, as when some state is transient or very rare."""
+    weights = _dense(rates)
+    return weights if np.isfinite(weights.mantissa).all() and np.ptp(weights.exponent) < _SAFE_BITS else None
+
+
+def _check_memory(states: int, doubles: float) -> None:
+    memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") if hasattr(os, "sysconf") else _ASSUMED_MEMORY
+    if 8 * doubles > 0.75 * memory:
+        raise TooLarge(
+            f"solving these {states:,} states would take about {8 * doubles / 1e9:,.1f} GB, over three quarters of "
+            f"this machine's {memory / 1e9:,.1f} GB. Make the model smaller, or use an approximation."
+        )
+
+
+class _Sweep:
+    """Up the tiers and down again: in doubles, then once more in wide numbers if doubles were not enough."""
+
+    def __init__(self, size: int, last: int, stages: list[Stage], progress: Progress) -> None:
+        self.size, self.last, self.stages, self.progress = size, last, stages, progress
+        self.recoveries: list[list[Any]] = []
+        self.kept: list[Any] = []  # what the last stage left for the next
+        self.restart: tuple[int, list[Any]] | None = None  # the first stage that may have underflowed, and its input
+        stored = sum(batch.own.size * batch.border.shape[1] for stage in stages for batch in stage.batches)
+        self.doubles = stored + 4 * max(stage.entries for stage in stages)
+
+    def weights(self) -> Wide:
+        _check_memory(self.size, self.doubles)
+        self._eliminate(wide=False)
+        weights = self._recover(wide_from=None)
+        if weights is None:
+            _check_memory(self.size, 3 * self.doubles)
+            first, kept = self.restart or (len(self.stages), [])
+            self.kept = [Wide.of(block) for block in kept]
+            del self.recoveries[first:]
+            self._eliminate(wide=True)
+            weights = self._recover(wide_from=first)
+        assert weights is not None
+        return weights
+
+    def _eliminate(self, wide: bool) -> None:
+        for number in range(len(self.recoveries), len(self.stages)):
+            stage, received = self.stages[number], self.kept
+            fronts: Any = Wide.zeros(stage.entries) if wide else np.zeros(stage.entries)
+            fronts[stage.places] = stage.rates
+            for child, block in zip(self.stages[number - 1].batches, received):
+                assert child.rows is not None and child.columns is not None
+                places = (child.rows[:, :, None] + child.columns[:, None, :]).ravel()
+                if wide:
+                    fronts.add_at(places, block.reshape(-1))
+                else:
+                    np.add.at(fronts, places, block.ravel())
+            self.kept, recoveries = [], []
+            for batch in stage.batches:
+                self.progress.update(f"tier {number + 1} of {len(self.stages)}{', in wide numbers' if wide else ''}")
+                stack = fronts[batch.start : batch.end].reshape(-1, batch.width, batch.width)
+                front, place = np.nonzero(batch.own < 0)
+                stack[front, place, -1] = np.ones(1)  # nothing enters a padding state, but it needs a way out
+                kept, recovery = eliminate(stack, batch.own.shape[1])
+                self.kept.append(kept)
+                recoveries.append(recovery)
+            self.recoveries.append(recoveries)
+            if self.restart is None and not all(map(_is_safe, [stage.rates, *self.kept, *recoveries])):
+                self.restart = number, received
+
+    def _recover(self, wide_from: int | None) -> Wide | None:
+        """All the weights, or None if stages that were done in doubles span too great a range."""
+        weights = Wide.zeros(self.size + 1)  # the extra entry is what padding reads
+        weights[[self.last]] = np.ones(1)
+        for number in reversed(range(len(self.stages))):
+            for batch, recovery in zip(self.stages[number].batches, self.recoveries[number]):
+                border, real = weights[batch.border[:, None, :]], batch.own >= 0
+                if wide_from is not None and number >= wide_from:
+                    own = border @ recovery
+                else:
+                    top = border.exponent.max(-1, keepdims=True)
+                    scaled = border.floats(top) @ recovery
+                    own = Wide.of(scaled, top)
+                    if not np.all(np.abs(np.log2(scaled[:, 0][real])) < _SAFE_BITS):
+                        if self.restart is not None and number >= self.restart[0]:
+                            return None
+                        own = border @ Wide.of(recovery)
+                weights[batch.own[real]] = own[:, 0][real]
+        return weights[:-1]
+
+
+def _is_safe(values: np.ndarray) -> bool:
+    return bool(values.max(initial=0) < 1 / _SAFE_FACTOR and not np.any((values < _SAFE_FACTOR) & (values > 0)))

@@ -1,0 +1,87 @@
+"""Diagrams: the symbols of a queueing network, and the graph of a chain's states."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from ..chains import Chain, Partition
+from ..errors import TooLarge
+from ._marks import Discs, Mark, Paths, Shapes, Text
+from ._picture import Panel, Picture
+from ._style import FILLS, GREY, INK
+
+_MOST_STATES_DRAWN = 400
+_FAINT = "#cfcfcf"
+
+
+def box(left: float, bottom: float, right: float, top: float) -> list[tuple[float, float]]:
+    return [(left, bottom), (right, bottom), (right, top), (left, top)]
+
+
+def server(x: float, y: float, rate: str, fill: str = "white", radius: float = 0.45) -> list[Mark]:
+    return [Discs([(x, y)], radius, fill), Text(x, y, rate)]
+
+
+def waiting_room(x: float, y: float, *, finite: bool = False, fill: str = "white") -> list[Mark]:
+    """Slots that end at x and begin 1.1 to the left. A finite room is closed at its far end."""
+    left = x - 1.1
+    slots = [[(x - step, y - 0.3), (x - step, y + 0.3)] for step in (0.275, 0.55, 0.825, 1.1)[: 3 + finite]]
+    outline = [(left, y + 0.3), (x, y + 0.3), (x, y - 0.3), (left, y - 0.3)]
+    return [Shapes([outline], fill, "none"), Paths([outline, *slots])]
+
+
+def station(x: float, y: float, rate: str, name: str = "", *, finite: bool = False, fill: str = "white") -> list[Mark]:
+    """A server centred on (x, y). Arrows arrive at x - 1.55 and leave from x + 0.45."""
+    return [
+        *waiting_room(x - 0.45, y, finite=finite, fill=fill),
+        *server(x, y, rate, fill),
+        Text(x - 0.55, y + 0.75, name),
+    ]
+
+
+def arrow(*points: tuple[float, float], color: str = INK, dash: str = "-") -> Paths:
+    return Paths([points], head=0.2, color=color, dash=dash)
+
+
+def diagram(alt: str, marks: Sequence[Mark], note: str = "", height: float = 2.2) -> Picture:
+    return Picture(alt, [Panel(marks)], note, height)
+
+
+def links(starts: Any, ends: Any, clearance: Any = 0.3, aside: float = 0.07, head: float = 0.15, **look: Any) -> Paths:
+    """Arrows between points. Each stops short of both, and keeps to its right of the way back."""
+    starts, ends = np.reshape(starts, (-1, 2)), np.reshape(ends, (-1, 2))
+    along = (ends - starts) / np.maximum(np.hypot(*(ends - starts).T), 1e-12)[:, None]
+    right, short = aside * along[:, ::-1] * [1, -1], np.reshape(clearance, (-1, 1)) * along
+    return Paths(list(np.stack([starts + short + right, ends - short + right], axis=1)), head, **look)
+
+
+def state_positions(chain: Chain) -> np.ndarray:
+    """Pairs of small whole numbers sit on their lattice; other states are placed by their distances."""
+    if len(chain) > _MOST_STATES_DRAWN:
+        raise TooLarge(f"a graph of {len(chain):,} states would be unreadable; the limit is {_MOST_STATES_DRAWN}.")
+    if all(isinstance(s, tuple) and len(s) == 2 and all(isinstance(n, int) for n in s) for s in chain.states):
+        return np.array([np.unique(column, return_inverse=True)[1] for column in zip(*chain.states)], dtype=float).T
+    layout = nx.kamada_kawai_layout(nx.from_scipy_sparse_array(chain.rates), weight=None)
+    points = np.array([layout[row] for row in range(len(chain))])
+    gaps = np.hypot(*(points[:, None] - points).T)
+    return points / (np.median(np.sort(gaps, axis=1)[:, 1]) or 1) if len(chain) > 1 else points
+
+
+def state_graph(chain: Chain, partition: Partition, positions: Any = None) -> list[Mark]:
+    """States coloured and numbered by group. Moves that change the group are dark, and the rest are pale."""
+    partition._check(chain)
+    points = state_positions(chain) if positions is None else np.asarray(positions, dtype=float)
+    source, target = chain.rates.nonzero()
+    between = partition.group_of[source] != partition.group_of[target]
+    names = [str(int(label) if isinstance(label, bool) else label) for label in partition.labels]
+    if max(map(len, names)) > 2:
+        names = [str(number) for number in range(len(names))]
+    size = min(0.9, 8 / (np.ptp(points, axis=0).max() + 1))
+    return [
+        links(points[source[~between]], points[target[~between]], color=_FAINT, label="move within a group"),
+        links(points[source[between]], points[target[between]], color=GREY, width=1.5, label="move between groups"),
+        Discs(points, 0.27, [FILLS[group % len(FILLS)] for group in partition.group_of]),
+        *(Text(x, y, names[group], size) for (x, y), group in zip(points, partition.group_of) if size > 0.5),
+    ]

@@ -1,0 +1,5 @@
+"""One package for each paper: its models, printed numbers, pictures and exercises."""
+
+PAPERS = {
+    "brandwajn": "Brandwajn: Equivalence and Decomposition in Queueing Systems",
+}

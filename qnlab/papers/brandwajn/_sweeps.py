@@ -1,0 +1,44 @@
+"""Section 4's experiment: the same sweep over the levels, on the joint distribution or on the conditionals."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ...chains import Chain, Partition
+from ...chains._elimination import sojourn_times
+from ...chains._levels import split_levels
+
+
+def sweeps(
+    chain: Chain, levels: Partition, *, on_conditionals: bool, precision: Any = np.float64
+) -> Iterator[np.ndarray]:
+    """The conditionals after each sweep from a uniform start. A level that has underflowed comes out as zeros.
+
+    A sweep solves each level for the flow from its two neighbours. On conditionals, the neighbours' weights are
+    the ratios p(n - 1) / p(n) and p(n + 1) / p(n) of the equivalent system, so no small number is ever stored.
+    """
+    blocks = split_levels(chain, levels)
+    down, up = [b.down.astype(precision) for b in blocks], [b.up.astype(precision) for b in blocks]
+    falls, rises = [rates.sum(axis=1) for rates in down], [rates.sum(axis=1) for rates in up]
+    times = [
+        sojourn_times(b.within[None], (b.down.sum(axis=1) + b.up.sum(axis=1))[None, :, None])[0].astype(precision)
+        for b in blocks
+    ]
+    p = [np.full(len(members), 1 / len(members), dtype=precision) for members in levels.members]
+    order = np.argsort(np.concatenate(levels.members))
+    while True:
+        for n in range(len(p)):
+            inflow = np.zeros_like(p[n])
+            if n > 0:
+                ratio = (p[n] @ falls[n]) / (p[n - 1] @ rises[n - 1]) if on_conditionals else 1
+                inflow += ratio * (p[n - 1] @ up[n - 1])
+            if n + 1 < len(p):
+                ratio = (p[n] @ rises[n]) / (p[n + 1] @ falls[n + 1]) if on_conditionals else 1
+                inflow += ratio * (p[n + 1] @ down[n + 1])
+            p[n] = inflow @ times[n]
+            if on_conditionals:
+                p[n] /= p[n].sum()
+        given = np.concatenate(p).astype(float)[order]
+        totals = levels.totals(given)[levels.group_of]
+        yield given / np.where(totals > 0, totals, 1)

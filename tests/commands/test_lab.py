@@ -1,0 +1,19 @@
+from support import NOTEBOOKS
+
+from qnlab.cli import main
+
+
+def test_lab_keeps_edits_and_can_add_a_fresh_copy(tmp_path, monkeypatch):
+    launches = []
+    monkeypatch.setattr("jupyterlab.labapp.main", launches.append)
+    monkeypatch.chdir(tmp_path)
+    folder = tmp_path / "my work"
+    assert main(["lab", str(folder), "--port", "8890"]) == 0
+    assert launches[0][-2:] == ["--port", "8890"] and not any("token" in word or "ip=" in word for word in launches[0])
+    edited = folder / NOTEBOOKS[0].name
+    edited.write_text("mine")
+    for extra in ([], ["--fresh"], ["--no-browser", "--fresh"]):
+        assert main(["lab", str(folder), *extra]) == 0
+        assert edited.read_text() == "mine"
+        assert len(list(folder.iterdir())) == len(NOTEBOOKS) + bool(extra)
+    assert (folder / f"{edited.stem}_fresh1.ipynb").read_bytes() == NOTEBOOKS[0].read_bytes()

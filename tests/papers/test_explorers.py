@@ -1,0 +1,45 @@
+"""Every explorer, through its widgets, at each control's ends and in each preset."""
+
+from importlib import import_module
+
+import pytest
+
+from qnlab.display import View
+from qnlab.papers import PAPERS
+
+MODULES = {paper: import_module(f"qnlab.papers.{paper}.figures") for paper in PAPERS}
+VIEWS = {
+    f"{paper}.{name}": item
+    for paper, module in MODULES.items()
+    for name, item in vars(module).items()
+    if isinstance(item, View)
+}
+# The settings that are meant to give a sentence in place of a picture.
+REFUSALS = {
+    ("brandwajn.equivalent_queue", "method", "near-decomposable"): "falls into pieces",
+}
+
+
+def check(explorer, refusal):
+    if refusal:
+        assert explorer.picture is None and refusal in explorer.message
+    else:
+        assert explorer.picture is not None, explorer.message
+        assert explorer.picture.alt and "nan" not in explorer.picture.note.replace(".", " ").split()
+
+
+@pytest.mark.parametrize("name", VIEWS)
+def test_ends_and_presets(name):
+    view = VIEWS[name]
+    explorer = view.explore()
+    assert next(iter(view.presets.values())) == view.defaults
+    for key, control in view.controls.items():
+        for end in control.ends():
+            explorer._widgets[key].value = end
+            check(explorer, REFUSALS.get((name, key, end)))
+        explorer.reset()
+        assert explorer.values == view.defaults
+    for preset, values in view.presets.items():
+        explorer._presets.value = preset
+        assert explorer.values == values
+        check(explorer, REFUSALS.get((name, "preset", preset)))

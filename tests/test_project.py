@@ -1,0 +1,45 @@
+import re
+import subprocess
+import sys
+import tomllib
+
+import nbformat
+import yaml
+from support import NOTEBOOKS, ROOT
+
+LAYERS = ["chains", "networks", "files", "display", "papers", "_commands"]
+
+
+def test_conda_and_pip_ask_for_the_same_packages():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    conda = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    assert conda == ["python" + project["requires-python"], *project["dependencies"], "pip", {"pip": ["-e ."]}]
+
+
+def test_importing_qnlab_loads_no_graphics():
+    code = "import sys, qnlab; sys.exit(bool({'matplotlib', 'ipywidgets'} & set(sys.modules)))"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_imports_point_one_way():
+    for number, layer in enumerate(LAYERS):
+        for path in (ROOT / "qnlab" / layer).rglob("*.py"):
+            source = path.read_text(encoding="utf-8")
+            assert not set(re.findall(r"^\s*from \.\.+(\w+)", source, re.M)) & set(LAYERS[number + 1 :]), path
+            assert layer == "display" or not re.search(r"(from|import) (matplotlib|ipywidgets)", source), path
+
+
+def test_every_row_of_the_papers_page_has_its_section_and_its_test():
+    tests = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "tests").rglob("test_*.py"))
+    parts = re.split(r"^## ", (ROOT / "docs/papers.md").read_text(encoding="utf-8"), flags=re.M)[1:]
+    assert len(parts) == sum("01" <= path.stem[:2] <= "05" for path in NOTEBOOKS)
+    for part in parts:
+        notebook = nbformat.read(ROOT / "notebooks" / re.search(r"\d\d_\w+\.ipynb", part)[0], 4)
+        headings = re.findall(
+            r"^#+ (.*)", "\n".join(c.source for c in notebook.cells if c.cell_type == "markdown"), re.M
+        )
+        rows = [line.strip("| ").split(" | ") for line in part.splitlines() if line.startswith("| ")][2:]
+        assert rows
+        for claim, section, names in rows:
+            assert any(section in heading for heading in headings), (claim, section)
+            assert all(f"def {name.strip('`')}(" in tests for name in names.split(", ")), (claim, names)
