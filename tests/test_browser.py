@@ -21,6 +21,7 @@ def test_a_slider_and_a_typed_partition_change_the_picture(lab):
     open_notebook(lab, "01_brandwajn.ipynb")
     run_all(lab.page)
     first = explorer_cells(lab.page).first
+    expect(first.locator("select").first).to_have_value("The paper's values")
     with picture_changes(first):
         first.locator(".noUi-handle").first.press("ArrowRight")
     cell = explorer_cells(lab.page).filter(has_text="group by")

@@ -87,7 +87,7 @@ def _cut(graph: sparse.csr_array, states: np.ndarray, part: np.ndarray, coordina
     smaller_side = (off_cut - np.abs(np.add.reduceat(sides, starts, axis=1))) / 2
     best = np.argmin((size - off_cut + 1) / (smaller_side + 0.5), axis=0)
     side = sides[best[part], np.arange(len(states))]
-    failed = (size > 4 * _LEAF) & (size - off_cut[best, np.arange(len(size))] > size**0.75)
+    failed = (size > 4 * _LEAF) & (size - off_cut[best, np.arange(len(size))] > np.minimum(size**0.75, 400))
     for piece in np.flatnonzero(failed):
         span = slice(starts[piece], starts[piece] + size[piece])
         side[span] = min(side[span], _cut_by_search(graph[states[span]][:, states[span]]), key=_cost)

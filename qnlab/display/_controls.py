@@ -1,8 +1,8 @@
 """The kinds of control that an explorer can have. A control's first value is the default of its argument."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from math import log10
 from typing import Any
 
 import ipywidgets
@@ -16,6 +16,9 @@ class Control:
 
     def widget(self, value: Any) -> Any:
         raise NotImplementedError
+
+    def assign(self, widget: Any, value: Any) -> None:
+        widget.value = value
 
     def ends(self) -> Sequence[Any]:
         """The most extreme settings."""
@@ -35,14 +38,32 @@ class Slider(Control):
     high: float
     step: float = 1
 
+    def __post_init__(self) -> None:
+        if not (self.low < self.high and self.step > 0) or (isinstance(self, Rate) and self.low <= 0):
+            raise ModelError(f"{self.label} cannot run from {self.low:g} to {self.high:g} in steps of {self.step:g}.")
+
     @property
     def _whole(self) -> bool:
         return isinstance(self.low, int) and isinstance(self.step, int)
 
     def widget(self, value: Any) -> Any:
-        kind = ipywidgets.IntSlider if self._whole else ipywidgets.FloatSlider
-        digits = "d" if self._whole else ".3g"
-        return kind(value=value, min=self.low, max=self.high, step=self.step, readout_format=digits)
+        if self._whole:
+            return ipywidgets.IntSlider(value=value, min=self.low, max=self.high, step=self.step)
+        # A list of stops, because the browser would silently round a value that is off a numeric slider's grid.
+        return ipywidgets.SelectionSlider(options=self._options(value), value=value)
+
+    def assign(self, widget: Any, value: Any) -> None:
+        if not self._whole and value not in dict(widget.options).values():
+            widget.options = self._options(value)
+        widget.value = value
+
+    def _options(self, value: float) -> list[tuple[str, float]]:
+        stops = {stop for stop in self._stops() if self.low <= stop <= self.high} | {self.low, self.high}
+        labelled = {f"{stop:.4g}": stop for stop in [*stops, value]}
+        return sorted(labelled.items(), key=lambda option: option[1])
+
+    def _stops(self) -> list[float]:
+        return [round(self.low + i * self.step, 12) for i in range(round((self.high - self.low) / self.step))]
 
     def ends(self) -> Sequence[Any]:
         return self.low, self.high
@@ -55,14 +76,16 @@ class Slider(Control):
 
 @dataclass(frozen=True)
 class Rate(Slider):
-    """A logarithmic slider. `step` is in powers of ten."""
+    """A logarithmic slider that stops at round numbers."""
 
-    step: float = 0.05
+    def _stops(self) -> list[float]:
+        powers = range(math.floor(math.log10(self.low)), math.ceil(math.log10(self.high)))
+        leads = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8) if len(powers) <= 6 else (1, 3)
+        return [float(f"{lead}e{power}") for power in powers for lead in leads]
 
-    def widget(self, value: Any) -> Any:
-        # The slack keeps a value at either end from being rounded out of range.
-        low, high = log10(self.low) - 1e-13, log10(self.high) + 1e-13
-        return ipywidgets.FloatLogSlider(value=value, min=low, max=high, step=self.step, readout_format=".3g")
+    @property
+    def _whole(self) -> bool:
+        return False
 
 
 @dataclass(frozen=True)

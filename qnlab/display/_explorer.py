@@ -104,7 +104,7 @@ class Explorer:
         self._setting = True
         try:
             for name, value in values.items():
-                self._widgets[name].value = value
+                self._view.controls[name].assign(self._widgets[name], value)
         finally:
             self._setting = False
         self._redraw()
@@ -138,7 +138,7 @@ class Explorer:
         self._presets.layout.width = "24em"
         buttons = [button("Reset", self.reset), button("Save picture", self._on_save)]
         bar = ipywidgets.HBox([ipywidgets.Label("Preset"), self._presets, *buttons, self._saved])
-        columns = f"repeat(auto-fill, minmax({longest * 0.5 + 14}em, 1fr))"
+        columns = f"repeat(auto-fill, minmax({longest * 0.5 + 17}em, 1fr))"
         grid = ipywidgets.GridBox(
             [labelled(self._view.controls[name].label, widget) for name, widget in self._widgets.items()],
             layout=ipywidgets.Layout(grid_template_columns=columns, grid_gap="0 1em"),
