@@ -1,6 +1,6 @@
 """The package's exceptions. Catch `QnlabError` to catch them all."""
 
-__all__ = ["ModelError", "NotApplicable", "NotConverged", "NotUnique", "QnlabError", "TooLarge"]
+__all__ = ["ModelError", "NotApplicable", "NotConverged", "NotUnique", "QnlabError", "TooLarge", "Unstable"]
 
 
 class QnlabError(ValueError):
@@ -13,6 +13,10 @@ class ModelError(QnlabError):
 
 class NotUnique(ModelError):
     """The chain has several closed classes, so its long run depends on where it starts."""
+
+
+class Unstable(ModelError):
+    """A queue gets more work than it can do, so there is no long run."""
 
 
 class NotApplicable(QnlabError):

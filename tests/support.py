@@ -49,3 +49,46 @@ def random_split(seed, size=9, groups=3, coupling=1.0, density=0.5):
 
 def close(actual, expected, absolute=0.0, relative=0.0):
     np.testing.assert_allclose(actual, expected, rtol=relative, atol=absolute, equal_nan=False)
+
+
+CASES = {
+    case["id"]: case
+    for name in ("published", "hard_inputs")
+    for case in json.loads((ROOT / f"tests/data/{name}.json").read_text())
+}
+REFUSED = {
+    "two-absorbing-states": "2 closed classes",
+    "rows-not-stochastic": "sums to 0.5",
+    "column-stochastic": "transposed",
+    "overloaded-station": '"s1" is unstable: its utilization would be 1.25',
+}
+
+
+def description(case):
+    """A case's network in the shape of a network file."""
+    model, several = case["model"], case["kind"] == "multiclass"
+    classes = [f"c{i}" for i in range(len(model["population"]))] if several else []
+    stations = {}
+    for i, servers in enumerate(model["servers"]):
+        station = stations[f"s{i}"] = {"servers": servers}
+        for ours, theirs in {
+            "rate": "service_rates",
+            "visits": "visits",
+            "scv": "scv",
+            "capacity": "capacities",
+        }.items():
+            if theirs in model:
+                value = {c: row[i] for c, row in zip(classes, model[theirs])} if several else model[theirs][i]
+                station["rates" if isinstance(value, list) else ours] = value
+    keys = [f"{name}:{c}" for c in classes for name in stations] or list(stations)
+    found = {"stations": stations}
+    if "routing" in model:
+        found["routing"] = {key: dict(zip(keys, row)) for key, row in zip(keys, model["routing"])}
+    if "arrival_rates" in model:
+        return found | {"arrivals": dict(zip(keys, model["arrival_rates"]))}
+    return found | {"population": dict(zip(classes, model["population"])) if several else model["population"]}
+
+
+def network_of(case):
+    found = description(case)
+    return qn.Network(**found | {"stations": {name: qn.Station(**each) for name, each in found["stations"].items()}})

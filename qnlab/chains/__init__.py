@@ -5,6 +5,7 @@ from ._aggregation import aggregate, disaggregate, residuals
 from ._bounds import Bounds, conditional_bounds
 from ._chain import Chain
 from ._comparison import Comparison, Estimate, compare
+from ._folding import coupling, fold, stochastic_complement
 from ._partition import Partition
 
 __all__ = [
@@ -18,5 +19,8 @@ __all__ = [
     "conditional_bounds",
     "conditionals",
     "disaggregate",
+    "coupling",
+    "fold",
     "residuals",
+    "stochastic_complement",
 ]

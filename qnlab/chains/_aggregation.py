@@ -9,7 +9,7 @@ from scipy import sparse
 from .._checks import shown
 from ..errors import ModelError, NotApplicable
 from ._chain import ROW_TOLERANCE, Chain
-from ._partition import Partition
+from ._partition import Partition, check_partition
 
 _SLICED_DENSELY = 500  # states; below this a sparse slice costs more than it saves
 
@@ -19,7 +19,7 @@ def aggregate(chain: Chain, partition: Partition, conditionals: Any) -> Chain:
 
     With exact conditionals its stationary distribution is exactly that of the groups.
     """
-    partition._check(chain)
+    check_partition(chain, partition)
     given, moves = checked_conditionals(partition, conditionals), chain.rates.tocoo()
     source, target = partition.group_of[moves.row], partition.group_of[moves.col]
     flows = np.where(source == target, 0, given[moves.row] * moves.data)
@@ -46,7 +46,7 @@ def residuals(chain: Chain, partition: Partition, conditionals: Any) -> np.ndarr
 
 def blocks(chain: Chain, partition: Partition) -> Iterator[Any]:
     """The rates within each group, dense if the chain is small."""
-    partition._check(chain)
+    check_partition(chain, partition)
     order = np.concatenate(partition.members)
     rates = (chain.rates.toarray() if len(chain) <= _SLICED_DENSELY else chain.rates)[order][:, order]
     end = 0

@@ -10,7 +10,8 @@ from ..errors import NotApplicable, TooLarge
 from ._aggregation import blocks
 from ._chain import Chain
 from ._elimination import sojourn_times
-from ._partition import Partition
+from ._folding import crossing_rates
+from ._partition import Partition, check_partition
 
 _MAX_GROUP = 3000
 
@@ -34,12 +35,10 @@ def conditional_bounds(chain: Chain, partition: Partition) -> Bounds:
 
 def visit_shares(chain: Chain, partition: Partition) -> list[np.ndarray]:
     """For each group, a row for each entry state: the share of a visit's mean length spent in each state."""
-    partition._check(chain)
+    check_partition(chain, partition)
     if (largest := max(map(len, partition.members))) > _MAX_GROUP:
         raise TooLarge(f"a group has {largest:,} states; the limit for these bounds is {_MAX_GROUP:,}.")
-    moves = chain.rates.tocoo()
-    crossing = moves.data * (partition.group_of[moves.row] != partition.group_of[moves.col])
-    exits, entries = (np.bincount(ends, crossing, len(chain)) for ends in (moves.row, moves.col))
+    exits, entries = crossing_rates(chain, partition)
     shares = []
     for label, members, within in zip(partition.labels, partition.members, blocks(chain, partition)):
         with np.errstate(all="ignore"):

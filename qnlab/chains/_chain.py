@@ -20,6 +20,7 @@ from ._stationary import closed_classes, stationary_weights
 from ._wide import Wide
 
 MAX_STATES = 2_000_000
+MAX_DENSE_STATES = 5000
 ROW_TOLERANCE = 1e-9
 
 
@@ -108,6 +109,17 @@ class Chain:
     def stationary(self) -> np.ndarray:
         """The long-run probability of each state. Raises `NotUnique` if there are several closed classes."""
         return self._weights.normalised()
+
+    def probabilities(self) -> np.ndarray:
+        """The dense matrix of one step. For rates, a step is the time in which the quickest state is left once."""
+        if len(self) > MAX_DENSE_STATES:
+            raise TooLarge(f"the chain has {len(self):,} states; the limit for a dense matrix is {MAX_DENSE_STATES:,}.")
+        moves = self.rates.toarray() * self._step
+        return moves + np.diag(np.maximum(1 - moves.sum(axis=1), 0))
+
+    @property
+    def _step(self) -> float:
+        return 1.0 if self.discrete else 1 / (float(self.rates.sum(axis=1).max()) or 1)
 
     def closed_classes(self) -> list[tuple[Any, ...]]:
         """The sets of states that the chain, once inside, keeps visiting and never leaves."""

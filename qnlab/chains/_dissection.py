@@ -102,8 +102,10 @@ def _cost(side: np.ndarray) -> int:
 def _cut_by_search(graph: sparse.csr_array) -> np.ndarray:
     """Halve a piece that distances cannot tell apart, such as a tree, along a depth-first search."""
     size = graph.shape[0]
-    count, component = csgraph.connected_components(graph)
-    order = csgraph.depth_first_order(graph, 0)[0] if count == 1 else np.argsort(component, kind="stable")
+    component = csgraph.connected_components(graph)[1]
+    order = np.argsort(component, kind="stable")
+    middle = order[size // 2]
+    order[component[order] == component[middle]] = csgraph.depth_first_order(graph, middle)[0]
     side = np.ones(size, dtype=np.int32)
     side[order[: size // 2]] = -1
     source, target = graph.nonzero()

@@ -7,7 +7,7 @@ import numpy as np
 from .._checks import shown
 from ..errors import NotApplicable, TooLarge
 from ._chain import Chain
-from ._partition import Partition
+from ._partition import Partition, check_partition
 
 _MAX_ENTRIES = 200_000_000
 
@@ -21,7 +21,7 @@ class Level(NamedTuple):
 
 
 def split_levels(chain: Chain, partition: Partition) -> list[Level]:
-    partition._check(chain)
+    check_partition(chain, partition)
     moves, level_of = chain.rates.tocoo(), partition.group_of
     jumps = np.flatnonzero(np.abs(level_of[moves.row] - level_of[moves.col]) > 1)
     if len(jumps):

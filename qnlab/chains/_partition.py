@@ -6,7 +6,6 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from .._checks import listed, shown
 from .._table import Table, Tabular
@@ -107,18 +106,6 @@ class Partition(Tabular):
             raise ModelError(f"expected a value for each of {len(self.states)} states, not shape {np.shape(values)}.")
         return np.bincount(self.group_of, weights=values, minlength=len(self))
 
-    @cached_property
-    def _indicator(self) -> sparse.csr_array:
-        size = len(self.states)
-        return sparse.csr_array((np.ones(size), self.group_of, np.arange(size + 1)), shape=(size, len(self)))
-
-    def _check(self, chain: Chain) -> None:
-        if self.states is not chain.states and self.states != chain.states:
-            raise ModelError(
-                f"the partition was made for a chain with other states ({listed(self.states, 2)}; {len(self.states)} "
-                f"in all) than this one's ({listed(chain.states, 2)}; {len(chain)} in all)."
-            )
-
     def __len__(self) -> int:
         return len(self.labels)
 
@@ -129,3 +116,16 @@ class Partition(Tabular):
             for label, group in zip(self.labels[:30], self.members)
         ]
         return Table(["group", "size", "states"], rows, f"The first 30 of {len(self)} groups" if len(self) > 30 else "")
+
+
+def check_partition(chain: Chain, partition: Partition) -> None:
+    if not isinstance(chain, Chain) or not isinstance(partition, Partition):
+        raise ModelError(
+            f"expected a Chain and then a Partition, not {type(chain).__name__} and {type(partition).__name__}. "
+            "Make a partition with Partition.by(chain, key)."
+        )
+    if partition.states is not chain.states and partition.states != chain.states:
+        raise ModelError(
+            f"the partition was made for a chain with other states ({listed(partition.states, 2)}; "
+            f"{len(partition.states)} in all) than this one's ({listed(chain.states, 2)}; {len(chain)} in all)."
+        )

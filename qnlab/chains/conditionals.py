@@ -16,7 +16,7 @@ from ..errors import NotApplicable, NotConverged, NotUnique
 from ._aggregation import aggregate, blocks
 from ._chain import Chain
 from ._levels import split_levels
-from ._partition import Partition
+from ._partition import Partition, check_partition
 from ._stationary import stationary
 
 __all__ = ["equal_ratio", "exact", "iterated_marginal", "marginal", "near_decomposable", "short_circuit"]
@@ -26,7 +26,7 @@ _MAX_STEPS = 5000
 
 def exact(chain: Chain, partition: Partition) -> np.ndarray:
     """p(state) / p(its group), from the solution of the whole chain. Right even where both underflow."""
-    partition._check(chain)
+    check_partition(chain, partition)
     totals = chain._weights.totals(partition.group_of, len(partition))
     if not totals.mantissa.all():
         label = shown(partition.labels[totals.mantissa.argmin()])
@@ -36,6 +36,7 @@ def exact(chain: Chain, partition: Partition) -> np.ndarray:
 
 def near_decomposable(chain: Chain, partition: Partition) -> np.ndarray:
     """Drop the moves that leave each group, and solve what is left."""
+    check_partition(chain, partition)
     given = np.empty(len(chain))
     for group, (members, within) in enumerate(zip(partition.members, blocks(chain, partition))):
         given[members] = _solve_group(within, partition, group, "without the moves that leave it")
@@ -147,7 +148,7 @@ def _settled(before: np.ndarray, after: np.ndarray) -> bool:
 
 
 def _by_hidden_part(chain: Chain, partition: Partition) -> Partition:
-    partition._check(chain)
+    check_partition(chain, partition)
     numbers: dict[Any, int] = {}
     others = Partition.by(chain, [numbers.setdefault(part, len(numbers)) for part in partition.hidden])
     for label, members in zip(partition.labels, partition.members):

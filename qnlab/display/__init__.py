@@ -6,6 +6,7 @@ from ._exercise import Exercise, Verdict
 from ._explorer import Explorer, View, explore, view
 from ._marks import Band, Line, bars
 from ._picture import Panel, Picture
+from ._routing import network_diagram
 from ._style import projector
 
 __all__ = [
@@ -23,6 +24,7 @@ __all__ = [
     "View",
     "bars",
     "explore",
+    "network_diagram",
     "projector",
     "state_graph",
     "view",

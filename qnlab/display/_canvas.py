@@ -122,7 +122,7 @@ class Canvas:
             left = 0.05 if panel.is_drawing else 0.35 + _LETTER * max(map(len, panel.yticks), default=6)
             below, above = 0.05 if panel.is_drawing else 0.55, 0.33 if panel.title else 0.12
             below += _LINE * max((tick.count("\n") for tick in panel.xticks), default=0)
-            across = unit * panel.width - left - (0.95 if shades else 0.12)
+            across = unit * panel.width - left - (1.05 if shades else 0.12)
             bottom, tall = (floor + below) / height, (picture.height - below - above) / height
             axes = self._figure.add_axes(((edge + left) / width, bottom, across / width, tall))
             _dress(axes, panel)
@@ -174,7 +174,11 @@ def _counts(panel: "Panel") -> bool:
 
 def _wrapped(note: str) -> list[str]:
     letters = int((WIDTH / zoom() - 0.3) / _LETTER)
-    return [line for paragraph in note.splitlines() for line in textwrap.wrap(paragraph, letters)]
+    return [
+        line
+        for paragraph in note.splitlines()
+        for line in textwrap.wrap(paragraph.replace("< ", "<\xa0"), letters, break_on_hyphens=False)
+    ]
 
 
 def _legend_shape(labels: list[str], width: float) -> tuple[int, int]:

@@ -7,6 +7,7 @@ import networkx as nx
 import numpy as np
 
 from ..chains import Chain, Partition
+from ..chains._partition import check_partition
 from ..errors import TooLarge
 from ._marks import Discs, Mark, Paths, Shapes, Text
 from ._picture import Panel, Picture
@@ -71,7 +72,7 @@ def state_positions(chain: Chain) -> np.ndarray:
 
 def state_graph(chain: Chain, partition: Partition, positions: Any = None) -> list[Mark]:
     """States coloured and numbered by group. Moves that change the group are dark, and the rest are pale."""
-    partition._check(chain)
+    check_partition(chain, partition)
     points = state_positions(chain) if positions is None else np.asarray(positions, dtype=float)
     source, target = chain.rates.nonzero()
     between = partition.group_of[source] != partition.group_of[target]
@@ -85,3 +86,11 @@ def state_graph(chain: Chain, partition: Partition, positions: Any = None) -> li
         Discs(points, 0.27, [FILLS[group % len(FILLS)] for group in partition.group_of]),
         *(Text(x, y, names[group], size) for (x, y), group in zip(points, partition.group_of) if size > 0.5),
     ]
+
+
+def block_lines(sizes: Sequence[int], dash: str = "-") -> Paths:
+    """Lines round and between the blocks of a matrix that is drawn with row 0 at the top."""
+    edges = np.cumsum([0, *sizes]) - 0.5
+    across = [[(edges[0], -edge), (edges[-1], -edge)] for edge in edges]
+    down = [[(edge, -edges[0]), (edge, -edges[-1])] for edge in edges]
+    return Paths(across + down, dash=dash, width=1.2 if dash == "-" else 0.8)

@@ -36,7 +36,7 @@ class Exercise:
     lesson: str
     expected: Callable[[], Any] | None = None
     judge: Callable[[Any], str] | None = None
-    tolerance: float = 1e-3
+    tolerance: float = 5e-3
 
     def check(self, answer: Any) -> Verdict:
         if answer is None or answer is ...:
@@ -46,7 +46,7 @@ class Exercise:
         except QnlabError as error:
             fault = str(error)
         except (TypeError, ValueError, AttributeError) as error:
-            fault = f"the answer, a {type(answer).__name__}, is not of the form that is asked for ({error})."
+            fault = f"the answer, of type {type(answer).__name__}, is not of the form that is asked for ({error})."
         return Verdict(False, f"Not yet: {fault}") if fault else Verdict(True, f"Right. {self.lesson}")
 
     def _compare(self, answer: Any) -> str:

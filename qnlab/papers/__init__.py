@@ -2,4 +2,5 @@
 
 PAPERS = {
     "brandwajn": "Brandwajn: Equivalence and Decomposition in Queueing Systems",
+    "courtois": "Courtois: Exact Aggregation in Queueing Networks",
 }

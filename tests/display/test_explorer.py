@@ -62,7 +62,7 @@ def test_a_reused_canvas_draws_what_a_new_one_does():
         ([1, 2], "Right"),
         ([1, 3], "too high"),
         (1, "shape"),
-        ("x", "a str"),
+        ("x", "type str"),
         ([1, np.nan], "not a number"),
     ],
 )

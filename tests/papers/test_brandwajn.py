@@ -116,7 +116,7 @@ def test_table_2_holds_for_all_rates(values):
 
 def test_one_printed_digit_differs():
     assert [(row[0], row[-1]) for row in figures.table_1().rows if row[-1]] == [(10, "exact rounds to 0.646")]
-    assert not any(row[-1] for row in figures.table_2().rows)
+    assert all(f"{ours:.3f}" == printed for _, ours, printed in figures.table_2().rows if printed)
 
 
 def test_sweeps_on_conditionals_are_quicker_and_do_not_underflow():

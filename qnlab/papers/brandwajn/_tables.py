@@ -29,7 +29,10 @@ def _beside_printed(caption: str, computed: Mapping[str, np.ndarray]) -> Table:
             if printed is not None and round(values[n1], 3) != printed:
                 differing.append(f"{name} rounds to {values[n1]:.3f}")
         rows.append([*row, ", ".join(differing)])
-    return Table(["n1", *(title for name in computed for title in (name, "printed")), "differs"], rows, caption, ".6f")
+    columns = ["n1", *(title for name in computed for title in (name, "printed")), "differs"]
+    if not any(row[-1] for row in rows):
+        columns, rows, caption = columns[:-1], [row[:-1] for row in rows], caption + " Every printed entry agrees."
+    return Table(columns, rows, caption, ".6f")
 
 
 def table_1() -> Table:

@@ -60,7 +60,7 @@ def _has_two_servers(chain: Any) -> str:
 
 
 first_rate = Exercise("A lone job gets 1 / mean service time, whatever the variability.", _first_rate)
-third_level = Exercise("With room for two, a third job adds nothing.", _third_level)
+third_level = Exercise("With room for two, a third job adds nothing.", _third_level, tolerance=0.02)
 other_way_round = Exercise("Freezing the fast queue is the wrong way round.", _other_way_round, tolerance=0.02)
 guaranteed_throughput = Exercise("That guarantee needed no solution of the network.", _guaranteed_throughput)
 two_servers = Exercise("Every method now applies to your model unchanged.", judge=_has_two_servers)

@@ -1,0 +1,120 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from support import CASES, close, random_split, reference, seeds
+
+import qnlab as qn
+from qnlab.papers import courtois
+from qnlab.papers.courtois import _views_matrices, figures
+
+THREE = ["R0", "R1", "R2"]
+
+
+def test_the_reference_network():
+    parameters, values = reference("courtois_network")
+    network = courtois.exponential_network(**parameters)
+    chain = network.chain()
+    close(chain.stationary()[[chain.index((4 - k, k, 0, 0)) for k in range(5)]], values["stationary_first_5"], 1e-9)
+    close(list(network.traffic().values()), values["relative_departure_rates"], 1e-9)
+    close(qn.subnetwork(network, THREE).routing_matrix(), values["condensed_routing"], 1e-9)
+    close(qn.product_form(network)["R3"].marginal, values["marginal_last_server"], 1e-9)
+    close(courtois.aggregation_error(network, THREE), values["l1_error_condensed"], 1e-9)
+    close(
+        courtois.aggregation_error(network, THREE, courtois.diagonal_routing(network, THREE)),
+        values["l1_error_diagonal"],
+        1e-9,
+    )
+
+
+def test_the_eight_state_matrix():
+    case, (chain, blocks) = CASES["courtois-8x8"], courtois.eight_states()
+    close(chain.probabilities(), case["model"]["matrix"], 1e-15)
+    close(qn.coupling(chain, blocks), 0.001, 1e-15)
+    close(
+        np.sort(np.linalg.eigvals(chain.probabilities()).real)[::-1], case["expected"]["eigenvalues"], case["tolerance"]
+    )
+    z = courtois.folded_solution(chain, blocks, "Perron vector")
+    close(z, case["expected"]["courtois_approximation"], 1e-5)
+    close(blocks.totals(z), case["expected"]["courtois_block_probabilities"], 1e-5)
+
+
+def test_the_error_is_of_order_epsilon():
+    for line in figures.error_against_epsilon().panels[0].marks:
+        close(np.diff(np.log(line.y[:5])) / np.diff(np.log(line.x[:5])), 1, 0.01)
+
+
+def test_figure_1():
+    names = ["".join(map(str, state)) for state in _views_matrices.state_order(4, 4)]
+    assert len(names) == 35 and names[:6] + names[-2:] == [
+        "4000",
+        "3100",
+        "2200",
+        "1300",
+        "0400",
+        "3010",
+        "0013",
+        "0004",
+    ]
+    labels = sorted(_views_matrices.entry_labels(4, 4).items())
+    # Rows 3100 and 2110 as printed, without their diagonals.
+    assert [label for (row, _), label in labels if row == 1] == ["10", "01", "12", "02", "13", "03"]
+    assert [label for (row, _), label in labels if row == 6] == ["20", "21", "10", "01", "12", "02", "23", "13", "03"]
+
+
+def test_each_level_has_n_plus_one_distinct_aggregates():
+    assert courtois.distinct_blocks(courtois.exponential_network()) == [(3, 5, 5), (2, 15, 5)]
+
+
+@given(seeds)
+def test_theorem_1(seed):
+    chain, blocks = random_split(seed, density=1)
+    close(courtois.folded_solution(chain, blocks, "stochastic complement"), chain.stationary(), relative=1e-12)
+    assert np.abs(courtois.folded_solution(chain, blocks, "uniform") - chain.stationary()).sum() > 1e-4
+
+
+@given(seeds)
+def test_theorems_2_and_3(seed):
+    rng = np.random.default_rng(seed)
+    network = courtois.exponential_network(rng.uniform(0.5, 2, 4), rng.dirichlet(np.ones(4), 4), 3)
+    servers = [f"R{i}" for i in rng.permutation(4)[: rng.integers(2, 4)]]
+    X = np.array([network.traffic()[name] for name in servers])
+    assert courtois.aggregation_error(network, servers) < 1e-13
+    assert courtois.aggregation_error(network, servers, np.tile(X / X.sum(), (len(X), 1))) < 1e-13
+    X[0] *= 1.5
+    assert courtois.aggregation_error(network, servers, np.tile(X / X.sum(), (len(X), 1))) > 1e-4
+
+
+def test_vantilborghs_cases():
+    assert all(alike == "< 1e-12" and float(rescaled) > 0.01 for _, alike, rescaled in figures.special_cases().rows)
+
+
+@pytest.mark.parametrize("discipline", ["ps", "lcfs", "fcfs"])
+def test_classes_and_insensitivity_need_an_immediate_discipline(discipline):
+    variable = courtois.variable_network(8, discipline)
+    gaps = [
+        courtois.aggregation_error(courtois.switching_network(4, discipline), ["R0", "R1"]),
+        courtois.aggregation_error(variable, THREE),
+        np.abs(
+            qn.solve_chain(variable)["R0"].marginal - qn.product_form(courtois.exponential_network(N=3))["R0"].marginal
+        ).sum(),
+    ]
+    assert min(gaps) > 1e-3 if discipline == "fcfs" else max(gaps) < 1e-13
+
+
+def test_open_networks_aggregate_exactly():
+    network, pair = courtois.open_network(), ["R0", "R1"]
+    assert courtois.aggregation_error(network, pair, max_jobs=6) < 1e-13
+    assert courtois.aggregation_error(network, pair, courtois.diagonal_routing(network, pair), max_jobs=6) > 1e-3
+
+
+def test_theorem_4():
+    network, rule = courtois.exponential_network(N=3), courtois.avoiding_queues(0.5)
+    estimates = courtois.cycle_estimates(qn.sample_path(network, events=60_000, routing=rule))
+    close(estimates[-1], qn.solve_chain(network, routing=rule).column("throughput"), relative=0.03)
+    with pytest.raises(qn.NotApplicable, match="no whole cycle"):
+        courtois.cycle_estimates(qn.sample_path(network, events=5000, routing=courtois.avoiding_queues(0.5, 2)))
+
+
+def test_exact_departure_rates_do_not_make_exact_aggregates():
+    errors = figures.conjecture().panels[0].marks[0].y
+    assert errors[0] < 1e-13 and min(errors[1:]) > 0.1
