@@ -2,25 +2,40 @@
 
 from . import conditionals
 from ._aggregation import aggregate, disaggregate, residuals
-from ._bounds import Bounds, conditional_bounds
+from ._bounds import Bounds, conditional_bounds, is_lumpable, probability_bounds, rate_bounds
 from ._chain import Chain
 from ._comparison import Comparison, Estimate, compare
 from ._folding import coupling, fold, stochastic_complement
+from ._iteration import Converged, gauss_seidel_steps, power_steps, takahashi, takahashi_steps
+from ._matrix_geometric import MatrixGeometric, matrix_geometric
 from ._partition import Partition
+from ._transient import aggregate_transient, transient
 
 __all__ = [
     "Bounds",
     "Chain",
     "Comparison",
+    "Converged",
     "Estimate",
+    "MatrixGeometric",
     "Partition",
     "aggregate",
+    "aggregate_transient",
     "compare",
     "conditional_bounds",
     "conditionals",
-    "disaggregate",
     "coupling",
+    "disaggregate",
     "fold",
+    "gauss_seidel_steps",
+    "is_lumpable",
+    "matrix_geometric",
+    "power_steps",
+    "probability_bounds",
+    "rate_bounds",
     "residuals",
     "stochastic_complement",
+    "takahashi",
+    "takahashi_steps",
+    "transient",
 ]

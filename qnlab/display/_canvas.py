@@ -84,6 +84,9 @@ class Canvas:
             axes.set_xlim(left, right)
             axes.set_ylim(bottom, top)
             axes.apply_aspect()
+            for axis, low, high in ((axes.xaxis, left, right), (axes.yaxis, bottom, top)):
+                if isinstance(locator := axis.get_major_locator(), LogLocator):
+                    locator.set_params(subs=(1, 3) if high < 200 * low else (1,))
         return limits
 
     def _foreground(self, picture: "Picture") -> list[Artist]:
@@ -126,9 +129,17 @@ class Canvas:
             bottom, tall = (floor + below) / height, (picture.height - below - above) / height
             axes = self._figure.add_axes(((edge + left) / width, bottom, across / width, tall))
             _dress(axes, panel)
+            axes.xaxis.label.set_fontsize(_fitted(panel.x, across + 0.25))
+            axes.yaxis.label.set_fontsize(_fitted(panel.y, tall * height + 0.15))
             if panel.title:
                 centre = (edge + left + across / 2) / width
-                self._figure.text(centre, 1 - 0.08 / height, panel.title, ha="center", va="top", weight="bold")
+                look: Any = {
+                    "ha": "center",
+                    "va": "top",
+                    "weight": "bold",
+                    "size": _fitted(panel.title, 0.88 * (across + 0.3)),
+                }
+                self._figure.text(centre, 1 - 0.08 / height, panel.title, **look)
             if shades:
                 strip = self._figure.add_axes(((edge + left + across + 0.08) / width, bottom, 0.12 / width, tall))
                 self._figure.colorbar(shades.shading(), strip, label=shades.scale, format=_ticks(shades.log))
@@ -170,6 +181,11 @@ def _counts(panel: "Panel") -> bool:
     """Whether x takes only whole values, so that a tick at 2.5 would mislead."""
     positions = [mark.x for mark in panel.marks if hasattr(mark, "x") and np.size(mark.x) > 1]
     return bool(positions) and all(np.asarray(x).dtype.kind == "i" for x in positions)
+
+
+def _fitted(text: str, inches: float) -> float:
+    """The font size at which a label fits."""
+    return FONT * min(1, inches / (_LETTER * max(map(len, text.split("\n"))) or 1))
 
 
 def _wrapped(note: str) -> list[str]:

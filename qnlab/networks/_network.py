@@ -178,6 +178,10 @@ class Network(Tabular):
         return self._flows * self._means
 
     @property
+    def _by_visits(self) -> bool:
+        return any(station.visits is not None for station in self.stations.values())
+
+    @property
     def _reach(self) -> np.ndarray:
         """Whether each circuit visits each station."""
         return self._flows.sum(axis=1) > 0

@@ -82,6 +82,6 @@ def station_measures(network: Network, values: np.ndarray, marginals: Sequence[n
 
 
 def assumed_routing(network: Network) -> tuple[str, ...]:
-    if any(station.visits is not None for station in network.stations.values()):
+    if network._by_visits:
         return ("Only visits were given, so each next station is drawn independently of the last.",)
     return ()

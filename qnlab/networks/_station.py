@@ -40,7 +40,7 @@ class Station:
     rate: float | Mapping[str, float] | None = None
     servers: Any = 1
     _: KW_ONLY
-    rates: Sequence[float] | None = None
+    rates: Any = None
     scv: float | Mapping[str, float] = 1
     service: PhaseType | Mapping[str, PhaseType] | None = None
     capacity: int | None = None

@@ -3,4 +3,5 @@
 PAPERS = {
     "brandwajn": "Brandwajn: Equivalence and Decomposition in Queueing Systems",
     "courtois": "Courtois: Exact Aggregation in Queueing Networks",
+    "aggregation_survey": "The aggregation survey",
 }

@@ -16,6 +16,8 @@ VIEWS = {
 }
 # The settings that are meant to give a sentence in place of a picture.
 REFUSALS = {
+    ("aggregation_survey.overflow_traffic", "overflow_mu", 0.3): "unstable",
+    ("aggregation_survey.overflow_traffic", "preset", "Overloaded"): "unstable",
     ("courtois.open_aggregate", "arrival_rate", 1): "unstable",
     ("courtois.open_aggregate", "preset", "Overloaded"): "unstable",
     ("brandwajn.equivalent_queue", "method", "near-decomposable"): "falls into pieces",

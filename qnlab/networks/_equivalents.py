@@ -1,0 +1,123 @@
+"""Smaller networks that stand for larger ones. Reference: the aggregation survey, section 3."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from .._checks import listed, shown, whole
+from .._progress import Progress
+from ..errors import ModelError, NotApplicable
+from ._convolution import convolution, throughputs
+from ._network import Network
+from ._product_form import product_form_obstacle
+from ._solve import solve
+from ._station import Station, for_class
+from ._subnetworks import chosen, subnetwork
+from ._traffic import leaving
+
+
+def _exits(network: Network, names: list[str]) -> np.ndarray:
+    """[class, chosen station]: the share of services after which a job counts as leaving the chosen stations."""
+    places = [list(network.stations).index(name) for name in names]
+    if network._by_visits and network.closed and not network.classes:
+        # With no routing to say when a job leaves, the equivalent server is given one visit.
+        return np.ones((1, len(names))) / sum(for_class(network.stations[name].visits, "") for name in names)
+    outside = np.tile([name not in names for name in network.stations], len(network._nodes.classes))
+    exits = network._matrix @ outside + (0 if network.closed else leaving(network._matrix))
+    return exits.reshape(-1, len(network.stations))[:, places]
+
+
+def flow_out(network: Network, stations: Iterable[str], population: int | Mapping[str, int]) -> np.ndarray:
+    """Norton's experiment: with the rest shorted and `population` held in `stations`, each class's rate along the short."""
+    names = chosen(network, stations)
+    solved = solve(subnetwork(network, names, population)).stations.values()
+    flows = np.transpose([[part.throughput for part in each.classes.values() or [each]] for each in solved])
+    return (flows * _exits(network, names)).sum(axis=1)
+
+
+def equivalent_server(network: Network, stations: Iterable[str], *, max_jobs: int | None = None) -> Station:
+    """The one station whose rate with n jobs is the `flow_out` of these stations. Exact under product form.
+
+    Its table of rates runs to the population or, in an open network, to `max_jobs` (100 by default).
+    """
+    names = chosen(network, stations)
+    if network.closed and len(names) == len(network.stations):
+        raise ModelError("leave at least one station out of the subnetwork.")
+    if len(network._flows) > 1:
+        raise NotApplicable(
+            "the classes keep to themselves, so the equivalent rates depend on the number of jobs of each. "
+            "Use flow_out for those, or merge_classes first."
+        )
+    most = whole("max_jobs", sum(network._jobs) or 100 if max_jobs is None else max_jobs, 1)
+    most = int(min(most, sum(network.stations[name].capacity or most for name in names)))
+    part = subnetwork(network, names, most)
+    if not product_form_obstacle(part):
+        scale = (part._flows[0] * _exits(network, names)).sum()
+        return Station(rates=scale * throughputs(convolution(part).constants(range(len(names)))))
+    rates = []
+    with Progress("Equivalent server") as progress:
+        for jobs in range(most, 0, -1):  # the largest first, so that a refusal comes at once
+            progress.update(f"{jobs} populations to go")
+            rates.append(flow_out(network, names, jobs).sum())
+    limited = all(network.stations[name].capacity for name in names)
+    return Station(rates=rates[::-1], capacity=most if limited else None)
+
+
+def _lumped(
+    network: Network,
+    flows: np.ndarray,
+    stations: dict[str, Station],
+    place: np.ndarray,
+    internal: np.ndarray | bool = False,
+) -> Network:
+    """The one-class network in which node k has become station `place[k]`, with the same flows between stations.
+
+    Moves between two `internal` nodes become part of a service.
+    """
+    member, moves = np.eye(len(stations))[place], flows[:, None] * network._matrix * ~np.outer(internal, internal)
+    between = member.T @ moves @ member
+    passing = between.sum(axis=1) + (0 if network.closed else (flows * leaving(network._matrix)) @ member)
+    arrivals = None if network.closed else dict(zip(stations, (network._arrivals @ member).tolist()))
+    plain = {name: replace(station, visits=None) for name, station in stations.items()}
+    return Network(plain, between / passing[:, None], sum(network._jobs) or None, arrivals)
+
+
+def merge_classes(network: Network) -> Network:
+    """The network with one class, whose routing and service times are averages over the traffic.
+
+    Under product form it gives the exact totals if the network is open, or if its classes all switch into each
+    other. Classes that keep to themselves are weighted by their true throughputs, and the result is approximate.
+    """
+    if not network.classes:
+        return network
+    flows = network._flows[0]
+    if len(network._flows) > 1:
+        flows = np.transpose(
+            [[part.throughput for part in each.classes.values()] for each in solve(network).stations.values()]
+        )
+    if not flows.sum(axis=0).all():
+        raise NotApplicable(
+            f"no job visits {listed(name for name, flow in zip(network.stations, flows.T) if not flow.any())}."
+        )
+    stations = {}
+    for (name, station), shares, works in zip(network.stations.items(), (flows / flows.sum(axis=0)).T, network._work):
+        mean, square = shares @ [(work.mean, work.mean**2 * (1 + work.scv)) if work else (0, 0) for work in works]
+        rate = None if station.rates else 1 / mean
+        stations[name] = replace(station, rate=rate, service=None, scv=round(square / mean**2 - 1, 12))
+    return _lumped(network, flows.ravel(), stations, np.arange(flows.size) % len(stations))
+
+
+def replace_subnetwork(
+    network: Network, stations: Iterable[str], name: str = "equivalent", *, max_jobs: int | None = None
+) -> Network:
+    """The network with `stations` replaced by their `equivalent_server`. Classes that switch are merged on the way."""
+    names = chosen(network, stations)
+    if name in network.stations and name not in names:
+        raise ModelError(f"there is a station {shown(name)} already; choose another name.")
+    server, single = equivalent_server(network, names, max_jobs=max_jobs), merge_classes(network)
+    kept = {each: station for each, station in single.stations.items() if each not in names}
+    if single._by_visits and single.closed:
+        return Network(kept | {name: replace(server, visits=1)}, population=single.population)
+    place = np.array([list(kept).index(each) if each in kept else len(kept) for each in single.stations])
+    return _lumped(single, single._flows.ravel(), kept | {name: server}, place, place == len(kept))
