@@ -86,7 +86,7 @@ class Canvas:
             axes.apply_aspect()
             for axis, low, high in ((axes.xaxis, left, right), (axes.yaxis, bottom, top)):
                 if isinstance(locator := axis.get_major_locator(), LogLocator):
-                    locator.set_params(subs=(1, 3) if high < 200 * low else (1,))
+                    locator.set_params(subs=(1, 2, 5) if high < 30 * low else (1, 3) if high < 200 * low else (1,))
         return limits
 
     def _foreground(self, picture: "Picture") -> list[Artist]:

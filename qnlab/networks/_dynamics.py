@@ -45,6 +45,8 @@ class Activity(NamedTuple):
 
 class Dynamics:
     def __init__(self, network: Network, max_jobs: int | None = None, rule: Rule | None = None) -> None:
+        if rule is not None and not callable(rule):
+            raise ModelError(f"routing must be a function of a station and the numbers of jobs, not {shown(rule)}.")
         self.network, self.rule, self.max_jobs = network, rule, math.inf if max_jobs is None else max_jobs
         self.stations = list(network.stations.values())
         self.room = [station.capacity or math.inf for station in self.stations]

@@ -49,6 +49,10 @@ def equivalent_server(network: Network, stations: Iterable[str], *, max_jobs: in
             "the classes keep to themselves, so the equivalent rates depend on the number of jobs of each. "
             "Use flow_out for those, or merge_classes first."
         )
+    if network.closed and max_jobs is not None and whole("max_jobs", max_jobs, 1) < sum(network._jobs):
+        raise ModelError(
+            f"max_jobs is {max_jobs}, but the rates are needed up to the population, {sum(network._jobs)}."
+        )
     most = whole("max_jobs", sum(network._jobs) or 100 if max_jobs is None else max_jobs, 1)
     most = int(min(most, sum(network.stations[name].capacity or most for name in names)))
     part = subnetwork(network, names, most)

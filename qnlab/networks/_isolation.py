@@ -69,7 +69,8 @@ class Centre(Tabular):
 
 def isolate(network: Network, station: str, *, max_jobs: int | None = None) -> Centre:
     """Aggregate the network onto one station's whole local state. This solves the network's chain."""
-    here = list(network.stations).index(chosen(network, [station])[0])
+    chosen(network, [station])
+    here = list(network.stations).index(station)
     whole, dynamics = network.chain(max_jobs=max_jobs, detailed=True), Dynamics(network, max_jobs)
     recurrent = np.flatnonzero(whole._weights.mantissa)
     chain = (

@@ -85,6 +85,8 @@ def marie(
     `neighbours` refines it: each station named there gets a rate that also depends on its neighbour's queue.
     That rate comes from solving the two together, with an equivalent server for the rest.
     """
+    if not isinstance(neighbours, Mapping | None):
+        raise ModelError(f'neighbours must be a table such as {{"cpu": "disk"}}, not {shown(neighbours)}.')
     found = marie_rates(network, tolerance=tolerance, max_steps=max_steps)
     stand_ins = {
         name: Station(rates=found.value[name], visits=station.visits) for name, station in network.stations.items()

@@ -111,10 +111,7 @@ class Network(Tabular):
         return routing_from_visits(nodes, np.array(visits, dtype=float), None if self.closed else arrivals)
 
     def _check_stations(self) -> None:
-        lossless = not self.closed and not any(
-            station.capacity and arrivals.any()
-            for station, arrivals in zip(self.stations.values(), self._by_station(self._arrivals))
-        )
+        sure_flows = self._sure_flows()
         for number, (name, station) in enumerate(self.stations.items()):
             visited = self._flows[:, :, number].sum(axis=0) > 0
             if not visited.any():
@@ -122,15 +119,27 @@ class Network(Tabular):
             for job_class, used, work in zip(self._nodes.classes, visited, self._work[number]):
                 if used and work is None:
                     raise ModelError(f"class {shown(job_class)} visits station {shown(name)}, but has no rate there.")
-            if lossless:
-                utilization = self._demands[0, :, number].sum() / (
-                    station.rates[-1] if station.rates else station.servers
-                )
+            if sure_flows is not None:
+                load = sure_flows[:, number] @ self._means[:, number]
+                utilization = load / (station.rates[-1] if station.rates else station.servers)
                 if utilization >= 1 - 1e-12 and not (station.capacity and station.rates):
                     raise Unstable(
                         f"station {shown(name)} is unstable: its utilization would be {utilization:.4g}, and must be "
                         "under 1. Lower the arrivals, or add servers."
                     )
+
+    def _sure_flows(self) -> np.ndarray | None:
+        """[class, station]: the flows of an open network's arrivals that no capacity can turn away."""
+        if self.closed:
+            return None
+        unlimited = [not station.capacity for station in self.stations.values()] * len(self._nodes.classes)
+        admitted = self._arrivals * unlimited
+        if not admitted.any():
+            return None
+        lossless = (admitted == self._arrivals).all()
+        return (
+            self._flows[0] if lossless else open_flows(self._nodes, self._matrix, admitted).reshape(self._means.shape)
+        )
 
     def _by_station(self, values: np.ndarray) -> np.ndarray:
         return values.reshape(-1, len(self.stations)).T

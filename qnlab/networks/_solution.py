@@ -18,7 +18,7 @@ class Measures:
     """One station's long-run behaviour, or one class's part of it."""
 
     throughput: float
-    utilization: float  # per server, not counting blocked ones; the mean jobs in service at a delay station
+    utilization: float  # per server, not counting blocked ones; mean jobs at a delay station; P(n > 0) under `rates`
     mean_jobs: float
     response_time: float  # per visit; 0 for a class that makes none
     marginal: np.ndarray = field(default_factory=lambda: np.zeros(0), repr=False)  # P(0, 1, 2 ... jobs), for a station
@@ -36,9 +36,11 @@ class Solution(Tabular):
     notes: tuple[str, ...] = ()
 
     def __getitem__(self, station: str) -> Measures:
-        if station not in self.stations:
-            raise unknown("station", station, self.stations)
-        return self.stations[station]
+        parts = {f"{name}:{c}": part for name, each in self.stations.items() for c, part in each.classes.items()}
+        found = parts | self.stations
+        if station not in found:
+            raise unknown("station", station, found)
+        return found[station]
 
     def column(self, measure: str) -> np.ndarray:
         if measure not in MEASURES:

@@ -136,9 +136,13 @@ def solve_chain(network: Network, *, max_jobs: int | None = None, routing: Rule 
             break
         most = following
     if solution.edge_probability > _LARGEST_EDGE:
+        known_stable = routing is None and not any(station.capacity for station in network.stations.values())
+        cause = (
+            "The network is stable, but needs too large a chain" if known_stable else "The network may be overloaded"
+        )
         raise NotConverged(
             f"with the chain cut off at {most} jobs, {solution.edge_probability:.2g} of the probability is at the edge. "
-            "The network may be overloaded; if not, choose a larger max_jobs, or simulate."
+            f"{cause}. Simulate it, or choose a larger max_jobs."
         )
     return solution
 

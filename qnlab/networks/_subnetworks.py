@@ -13,6 +13,8 @@ from ._traffic import with_outside
 
 
 def chosen(network: Network, stations: Iterable[str]) -> list[str]:
+    if not isinstance(network, Network):
+        raise ModelError(f"expected a Network, not {type(network).__name__}.")
     names = list(dict.fromkeys([stations] if isinstance(stations, str) else stations))
     for name in set(names) - set(network.stations):
         raise unknown("station", name, network.stations)
@@ -48,5 +50,7 @@ def subnetwork(network: Network, stations: Iterable[str], population: int | Mapp
             if len(network._flows) > 1:
                 raise ModelError("the classes do not all switch into each other, so give the population by class.")
             population = {nodes.classes[kept[used[kept]][0] // len(network.stations)]: population}
+        for name in set(population) - set(network.classes):
+            raise unknown("class", name, network.classes)
         population = dict.fromkeys(network.classes, 0) | dict(population)
     return Network({name: replace(network.stations[name], visits=None) for name in names}, routing, population)

@@ -163,3 +163,10 @@ def test_a_huge_chain_is_refused_before_it_is_built(monkeypatch):
 def test_fitted_phases_have_the_asked_moments(scv):
     fitted = qn.PhaseType.fit(3, scv)
     close([fitted.mean, fitted.scv], [1 / 3, scv], relative=1e-10)
+
+
+def test_an_overload_is_named_beside_a_station_that_loses_jobs():
+    stations = {"gate": qn.Station(1, capacity=2), "slow": qn.Station(1)}
+    with pytest.raises(qn.Unstable, match='"slow"'):
+        qn.Network(stations, arrivals={"gate": 5, "slow": 1.5})
+    assert qn.solve(qn.Network(stations, arrivals={"gate": 5, "slow": 0.2}))["slow"].mean_jobs == pytest.approx(0.25)

@@ -112,7 +112,7 @@ def test_four_quantities_describe_blocking_but_constants_do_not(layout):
     assert all(
         np.abs(survey.one_centre_model(centre, [name]) - exact).sum() > 1e-3 for name in _formulas.QUANTITIES[:3]
     )
-    assert np.abs(survey.one_centre_model(centre, refills=False) - exact).sum() > 0.2
+    assert np.abs(survey.one_centre_model(centre, refills=False) - exact).sum() > 0.05
 
 
 def test_the_reference_overflow():

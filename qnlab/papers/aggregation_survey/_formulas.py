@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from ..._checks import unknown
+from ..._checks import unknown, whole
 from ...chains import Chain, Partition
 from ...chains._visits import visit_times
-from ...errors import NotApplicable
+from ...errors import ModelError, NotApplicable
 from ...networks import Centre
 
 QUANTITIES = ("arrival rate", "blocking probability", "deblocking rate", "refill probability")
@@ -22,8 +22,12 @@ def printed_upper_bound(lower: Any, upper: Any) -> np.ndarray:
 
 def next_group(chain: Chain, partition: Partition, previous: int, current: int) -> np.ndarray:
     """Where the chain goes on leaving group number `current`, given that it came from `previous`."""
+    if max(whole("previous", previous), whole("current", current)) >= len(partition):
+        raise ModelError(f"the groups are numbered 0 to {len(partition) - 1}, not {max(previous, current)}.")
     senders, members = partition.members[previous], partition.members[current]
     entering = chain.stationary()[senders] @ chain.rates[senders][:, members]
+    if previous == current or not entering.any():
+        raise NotApplicable(f"the chain never moves from group {previous} to group {current}.")
     flows = partition.totals(entering @ visit_times(chain, partition)[current] @ chain.rates[members])
     flows[current] = 0
     return flows / flows.sum()
@@ -44,7 +48,11 @@ def four_quantities(centre: Centre) -> dict[str, tuple[np.ndarray, np.ndarray]]:
 
 
 def one_centre_model(centre: Centre, constant: Collection[str] = (), *, refills: bool = True) -> np.ndarray:
-    """The local states' probabilities from the four quantities alone, with those in `constant` replaced by averages."""
+    """The local states' probabilities from the four quantities alone, with those in `constant` replaced by averages.
+
+    Without `refills`, all jobs arrive in one Poisson stream of constant rate, that of the refills included.
+    """
+    constant = [constant] if isinstance(constant, str) else constant
     states, p = centre.chain.states, centre.chain.stationary()
     keys = [(state.n, len(state.blocked)) for state in states]
     if len(set(keys)) < len(keys) or max(blocked for _, blocked in keys) > 1:
@@ -57,7 +65,10 @@ def one_centre_model(centre: Centre, constant: Collection[str] = (), *, refills:
         else events / np.where(chances > 0, chances, 1)
         for name, (events, chances) in four_quantities(centre).items()
     )
-    refill = refill * refills
+    if not refills:
+        pairs = four_quantities(centre)
+        (direct, room), (at_once, _) = pairs["arrival rate"], pairs["refill probability"]
+        arrival, refill = room * (p @ (direct + at_once)) / (p @ room), 0 * refill
 
     def moves(state: tuple[int, int]) -> Iterator[tuple[Any, float]]:
         (n, blocked), z = state, keys.index(state)

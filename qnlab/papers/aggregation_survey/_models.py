@@ -125,6 +125,7 @@ def overflow_chain(
     fronts = [(PhaseType.fit(rate, front_scv), whole("capacity", room, 1)) for rate, room in _paired(mu, capacity)]
     arrivals = [number("arrival rate", rate) for rate, _ in _paired(arrival_rates, mu)]
     last = PhaseType.fit(overflow_mu, scv)
+    whole("levels", levels, 1)
 
     def join(jobs: int, phase: int, time: PhaseType) -> list[tuple[tuple[int, int], float]]:
         return [((jobs + 1, phase), 1)] if jobs else [((1, first), chance) for first, chance in enumerate(time.start)]
@@ -157,6 +158,6 @@ def overflow(**parameters: Any) -> tuple[MatrixGeometric, np.ndarray, np.ndarray
 
 
 def _paired(first: Sequence[Any], second: Sequence[Any]) -> list[tuple[Any, Any]]:
-    if len(first) != len(second):
-        raise ModelError(f"{tuple(first)} and {tuple(second)} must have one entry for each station.")
+    if np.ndim(first) != 1 or np.shape(first) != np.shape(second):
+        raise ModelError(f"{first} and {second} must be lists with one entry for each station.")
     return list(zip(first, second))

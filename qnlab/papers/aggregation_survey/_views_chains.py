@@ -142,7 +142,8 @@ def takahashi_half_steps(half_steps: int = 1, coupling: float = 0.3) -> Picture:
                 width=1.8,
             ),
         ],
-        f"{last}. Largest relative error in a state: {gap_text(np.abs(estimate / truth - 1).max())}.",
+        f"{last}. Largest error: {gap_text(np.abs(modes.totals(estimate - truth)).max())} in a group, "
+        f"{gap_text(np.abs(given - exact).max())} in a conditional.",
         height=2.7,
     )
 

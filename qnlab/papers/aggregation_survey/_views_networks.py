@@ -269,6 +269,15 @@ def overflow_traffic(overflow_mu: float = 0.8, scv: float = 1, front_scv: float 
         Line(n[1:], levels @ (rises * (phase == k)) / (levels @ (phase == k)), f"phase {k + 1}", k)
         for k in np.unique(phase).tolist()
     ]
+    arrivals.append(
+        Line(
+            [0],
+            (mean - solution.first @ np.linalg.solve(np.eye(len(rises)) - solution.R, rises)) / solution.bottom.sum(),
+            "idle",
+            2,
+            False,
+        )
+    )
     arrivals += [Line([0, 15], b, "limit b", "guide"), Line([0, 15], mean, "Poisson fit", 3, markers=False)]
     queue = [
         Line(n, [solution.bottom.sum(), *levels.sum(axis=1)], "exact"),

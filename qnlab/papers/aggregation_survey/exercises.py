@@ -33,13 +33,17 @@ def _lumps_the_weather(groups: Any) -> str:
     )
 
 
-def _best_buffers() -> tuple[int, ...]:
+def _are_the_best_buffers(capacities: Any) -> str:
     splits = [(a, b, 9 - a - b) for a in range(1, 8) for b in range(1, 9 - a)]
-    return max(splits, key=lambda capacity: solve(tandem(3, (1.5, 1, 1.2), capacity))["s3"].throughput)
+    if tuple(capacities) not in splits:
+        return "give three whole numbers, each 1 or more, that sum to 9."
+    flows = {split: solve(tandem(3, (1.5, 1, 1.2), split))["s3"].throughput for split in splits}
+    found, best = flows[tuple(capacities)], max(flows.values())
+    return f"that gives a throughput of {found:.3f}, and {best:.3f} is possible." if found < best else ""
 
 
 def _overflow_rate() -> float:
-    solution, _, _ = overflow()
+    solution, _, _ = overflow(arrival_rates=(1.5, 0.5))
     return float(0.8 * (1 - solution.bottom.sum()))
 
 
@@ -54,4 +58,6 @@ disks_alone = Exercise(
     lambda: np.array(equivalent_server(computer(), ["disk1", "disk2"]).rates)[:2],
 )
 overflow_capacity = Exercise("Stability depends on the mean rate alone; the tail depends on b.", _overflow_rate)
-place_the_buffers = Exercise("Room is worth most next to the slowest station.", _best_buffers, tolerance=0)
+place_the_buffers = Exercise(
+    "Room is worth most where it keeps the slowest station working.", judge=_are_the_best_buffers
+)

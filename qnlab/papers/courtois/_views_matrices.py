@@ -110,7 +110,7 @@ def theorem_1(spoil: float = 1, block: int = 0) -> Picture:
             "state",
             name,
             title,
-            ylim=(-0.015, 0.015),
+            ylim=(-0.02, 0.02),
         )
         for values, name, title, fill in (
             (b, "b", "The aggregates' fault", FILLS[1]),

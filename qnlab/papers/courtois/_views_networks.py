@@ -64,7 +64,7 @@ def _routing_error(servers: tuple[str, ...], target: str, distance: float) -> fl
 @view(
     {
         "The condensed routing": {},
-        "Serve again": {"distance": 1},
+        "Serve again": {"distance": 1, "servers": "R0 R2"},
         "A second exact routing": {"distance": 1, "target": "every row is X"},
     },
     distance=Slider("move away by", 0, 1, 0.1),
@@ -93,7 +93,7 @@ def theorem_3(distance: float = 0, target: str = "serve again", servers: str = "
                 "distance moved",
                 "summed error",
                 "Error",
-                ylim=(-0.005, None),
+                ylim=(-0.005, max(0.05, 1.15 * curve.y.max())),
             ),
         ],
         f"Gap between the vectors: {gap_text(np.abs(own - whole / whole.sum()).sum())}. Error of the answer: {gap_text(error)}.",
@@ -210,7 +210,7 @@ def regeneration(aversion: float = 0.5, most: int = 3, seed: int = 0) -> Picture
         sample_path(network, events=8000, seed=seed, routing=rule),
         solve_chain(network, routing=rule).column("throughput"),
     )
-    marks, shown = regenerations(path), 160
+    marks, shown = regenerations(path) if most == 3 else np.zeros(0, int), 160  # only the start has all three at R0
     early = marks[marks < shown]
     steps = Line(np.r_[0, path.times[:shown].repeat(2)[:-1]], path.jobs[:shown, 0].repeat(2), style=Style("#777777"))
     rates: list[Mark] = [Line([10, 5000], rate, "exact", Style("#1a1a1a", ":")) for rate in exact]

@@ -23,7 +23,7 @@ def _is_an_exact_ring(routing: Any) -> str:
     if matrix.shape != (3, 3) or any(matrix[i, (i + 2) % 3] for i in range(3)):
         return "the routing should be 3 x 3, and lead from each server only to itself or the next."
     error = aggregation_error(exponential_network(), ["R0", "R1", "R2"], matrix)
-    return f"the procedure's error with this routing is {error:.2g}." if error > 1e-4 else ""
+    return f"the procedure's error with this routing is {error:.2g}." if error > 5e-3 else ""
 
 
 def _saturation() -> int:
