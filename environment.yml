@@ -9,6 +9,7 @@ dependencies:
   - networkx>=3.2
   - ipywidgets>=8.1
   - jupyterlab>=4.2
+  - openpyxl>=3.1
   - pip
   - pip:
       - -e .

@@ -20,7 +20,8 @@ def shown(value: Any) -> str:
         text = "a number of over 30 digits"
     else:
         text = str(value)
-    return text if len(text) <= 80 else text[:77] + "..."
+    text = text if len(text) <= 80 else text[:77] + "..."
+    return text if text.isprintable() else "".join(each if each.isprintable() else " " for each in text)
 
 
 def listed(values: Iterable[Any], most: int = 6) -> str:

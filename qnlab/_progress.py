@@ -32,7 +32,7 @@ class Progress:
 
     def _show(self, status: str) -> None:
         line = f"{self._task}: {status}"
-        if "ipykernel" in sys.modules:
+        if "ipykernel" in sys.modules and hasattr(sys.modules["IPython"].get_ipython(), "kernel"):
             # Jupyter paints standard error red, as if something had failed.
             from IPython.display import DisplayHandle
 

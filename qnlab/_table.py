@@ -4,12 +4,17 @@ import csv
 import html
 import io
 import re
+import textwrap
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral, Real
+from pathlib import Path
 from typing import Any
 
+from ._saving import save
+
 _ROUNDING = 1e-12
+_MOST_ROWS_SHOWN = 40
 _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -22,6 +27,10 @@ _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
 }
 
 
+def _printable(text: str) -> str:
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text)
+
+
 def gap_text(gap: float) -> str:
     """A gap to two digits. Rounding error differs between machines, so it is not spelled out.
 
@@ -29,6 +38,13 @@ def gap_text(gap: float) -> str:
     ('< 1e-12', '0.044')
     """
     return f"< {_ROUNDING:g}" if abs(gap) < _ROUNDING else f"{gap:.2g}"
+
+
+class Gap(float):
+    """A gap in a table: shown as `gap_text`, and saved with all its digits."""
+
+    def __format__(self, style: str) -> str:
+        return gap_text(float(self))
 
 
 def csv_text(rows: Iterable[Sequence[Any]]) -> str:
@@ -65,7 +81,7 @@ class Table:
         def text(cell: Any) -> str:
             if isinstance(cell, Real) and not isinstance(cell, Integral):
                 return format(cell, self.style)
-            return "" if cell is None else re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", str(cell))
+            return "" if cell is None else _printable(str(cell))
 
         padding = [None] * len(self.columns)
         return [[text(cell) for cell, _ in zip([*row, *padding], padding)] for row in (self.columns, *self.rows)]
@@ -74,13 +90,15 @@ class Table:
         cells = self._cells()
         widths = [max(map(len, column)) for column in zip(*cells)]
         lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in cells]
-        return "\n".join(filter(None, [self.caption, *lines]))
+        return "\n".join(filter(None, [*textwrap.wrap(_printable(self.caption), 110), *lines]))
 
     def _repr_html_(self) -> str:
         def row(cells: list[str], tag: str) -> str:
             return "<tr>" + "".join(f'<{tag} style="text-align:left">{html.escape(c)}</{tag}>' for c in cells) + "</tr>"
 
-        head, *body = self._cells()
+        head, *body = replace(self, rows=self.rows[:_MOST_ROWS_SHOWN])._cells()
+        if len(self.rows) > _MOST_ROWS_SHOWN:
+            body.append([f"and {len(self.rows) - _MOST_ROWS_SHOWN:,} more rows"])
         caption = f"<p>{html.escape(self.caption)}</p>" if self.caption else ""
         rows = "".join(row(cells, "td") for cells in body)
         # The classes keep MathJax away from dollar signs in labels.
@@ -88,6 +106,10 @@ class Table:
             f'<div class="tex2jax_ignore mathjax_ignore">{caption}<table style="margin-left:0;table-layout:auto">'
             f"<thead>{row(head, 'th')}</thead><tbody>{rows}</tbody></table></div>"
         )
+
+    def save(self, path: str | Path, *, overwrite: bool = False) -> Path:
+        """Write the table as .csv, .md or .tex."""
+        return Tables([self]).save(path, overwrite=overwrite)
 
     def to_csv(self) -> str:
         return csv_text([self.columns, *self.rows])
@@ -107,14 +129,42 @@ class Table:
         return "\n".join([start, r"\hline", head, r"\hline", *body, r"\hline", r"\end{tabular}", ""])
 
 
-class Tabular:
-    """A result that shows itself as its table."""
+class Report:
+    """A result that shows itself as several tables."""
+
+    def tables(self) -> Sequence[Table]:
+        raise NotImplementedError
+
+    def save(self, path: str | Path, *, overwrite: bool = False) -> Path:
+        """Write the result as .csv, .md or .tex. An empty line separates one table from the next."""
+        writers = {"csv": Table.to_csv, "md": Table.to_markdown, "tex": Table.to_latex}
+
+        def content(kind: str) -> bytes:
+            text = ("\r\n" if kind == "csv" else "\n").join(map(writers[kind], self.tables()))
+            return text.encode("utf-8-sig" if kind == "csv" and not text.isascii() else "utf-8")  # Excel needs the mark
+
+        return save(path, list(writers), content, overwrite)
+
+    def __repr__(self) -> str:
+        return "\n\n".join(map(repr, self.tables()))
+
+    def _repr_html_(self) -> str:
+        return "".join(table._repr_html_() for table in self.tables())
+
+
+@dataclass(frozen=True, repr=False)
+class Tables(Report):
+    parts: Sequence[Table]
+
+    def tables(self) -> Sequence[Table]:
+        return self.parts
+
+
+class Tabular(Report):
+    """A result that shows itself as one table."""
 
     def table(self) -> Table:
         raise NotImplementedError
 
-    def __repr__(self) -> str:
-        return repr(self.table())
-
-    def _repr_html_(self) -> str:
-        return self.table()._repr_html_()
+    def tables(self) -> Sequence[Table]:
+        return [self.table()]

@@ -1,6 +1,7 @@
 """The `qnlab` command."""
 
 import argparse
+import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -10,6 +11,19 @@ from .errors import QnlabError
 from .papers import PAPERS
 
 __all__ = ["main"]
+
+_METHODS = [
+    "exact",
+    "product-form",
+    "chain",
+    "marie",
+    "simulation",
+    "takahashi",
+    "near-decomposable",
+    "short-circuit",
+    "equal-ratio",
+    "marginal",
+]  # noqa: SIM905
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -28,6 +42,33 @@ def _parser() -> argparse.ArgumentParser:
     figures = commands.add_parser("figures", help="write the papers' figures and tables")
     figures.add_argument("papers", nargs="*", metavar="PAPER", help=f"{', '.join(PAPERS)} (default: all)")
     figures.add_argument("--out", required=True, type=Path, metavar="DIR")
+
+    solve = commands.add_parser("solve", help="solve a chain or a network in a file")
+    solve.add_argument(
+        "file", type=Path, metavar="FILE", help="CSV, TSV, text, .xlsx, .mtx, .tra, .toml, .json or .jmva"
+    )
+    solve.add_argument("--method", choices=_METHODS, metavar="METHOD", help=", ".join(_METHODS))
+    solve.add_argument(
+        "--partition",
+        nargs="?",
+        const="suggested",
+        metavar="GROUPS",
+        help='compare every method on "suggested" groups, on lists such as "a, b; c", or on an expression',
+    )
+    solve.add_argument("--mean", metavar="EXPRESSION", help="with --partition, compare this long-run mean too")
+    solve.add_argument("--json", action="store_true", help="print JSON in place of tables")
+    solve.add_argument("--csv", type=Path, metavar="FILE", help="save the tables too")
+    reading = solve.add_argument_group("reading the file")
+    reading.add_argument("--rates", action="store_true", help="a bare table holds rates")
+    reading.add_argument("--transposed", action="store_true", help="moves go from columns to rows")
+    reading.add_argument("--sheet", help="which sheet of a workbook")
+    reading.add_argument("--encoding", help="a legacy code page, such as cp1251")
+    networks = solve.add_argument_group("networks")
+    networks.add_argument("--subnetwork", metavar="STATIONS", help='the equivalent server of these, as in "cpu, disk"')
+    networks.add_argument("--population", type=int, metavar="N", help="in place of the file's")
+    networks.add_argument("--max-jobs", type=int, metavar="N", help="where an open network's chain is cut off")
+    networks.add_argument("--seed", type=int, help="of a simulation")
+    networks.add_argument("--events", type=int, metavar="N", help="the length of a simulation")
     return parser
 
 
@@ -45,6 +86,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = parser.parse_args(words, argparse.Namespace(for_jupyter=for_jupyter))
     try:
         import_module(f"._commands.{options.command}", __package__).run(options)
+    except BrokenPipeError:  # the reader, such as head, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except MemoryError:
+        print("qnlab: out of memory. Make the model smaller.", file=sys.stderr)
+        return 1
     except (QnlabError, OSError) as error:
         print(f"qnlab: {error}", file=sys.stderr)
         return 1

@@ -2,6 +2,7 @@
 
 from . import conditionals
 from ._aggregation import aggregate, disaggregate, residuals
+from ._analysis import Analysis, analyse
 from ._bounds import Bounds, conditional_bounds, is_lumpable, probability_bounds, rate_bounds
 from ._chain import Chain
 from ._comparison import Comparison, Estimate, compare
@@ -9,9 +10,11 @@ from ._folding import coupling, fold, stochastic_complement
 from ._iteration import Converged, gauss_seidel_steps, power_steps, takahashi, takahashi_steps
 from ._matrix_geometric import MatrixGeometric, matrix_geometric
 from ._partition import Partition
+from ._suggestion import suggest_partition
 from ._transient import aggregate_transient, transient
 
 __all__ = [
+    "Analysis",
     "Bounds",
     "Chain",
     "Comparison",
@@ -21,6 +24,7 @@ __all__ = [
     "Partition",
     "aggregate",
     "aggregate_transient",
+    "analyse",
     "compare",
     "conditional_bounds",
     "conditionals",
@@ -35,6 +39,7 @@ __all__ = [
     "rate_bounds",
     "residuals",
     "stochastic_complement",
+    "suggest_partition",
     "takahashi",
     "takahashi_steps",
     "transient",

@@ -39,7 +39,11 @@ class Chain:
         The rates between different states; its diagonal is zero.
     discrete : bool
         Whether the chain came from a matrix of probabilities.
+    notes : tuple
+        How its file was read, if it came from one.
     """
+
+    notes: tuple[str, ...] = ()
 
     def __init__(self, rates: Any, states: Iterable[Any] | None = None) -> None:
         matrix, self.states = _square(rates, states)
@@ -157,10 +161,11 @@ class Chain:
         return len(self.states)
 
     def __repr__(self) -> str:
-        return f"Chain with {len(self):,} states and {self.rates.nnz:,} moves: {listed(self.states, 3)}"
+        size = f"Chain with {len(self):,} states and {self.rates.nnz:,} moves: {listed(self.states, 3)}"
+        return "\n".join([size, *self.notes])
 
     def _repr_html_(self) -> str:
-        return f"<code>{html.escape(repr(self))}</code>"
+        return f"<pre>{html.escape(repr(self))}</pre>"
 
 
 def _square(values: Any, states: Iterable[Any] | None) -> tuple[sparse.csr_array, tuple[Any, ...]]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._checks import unknown
-from .._table import Table, Tabular, gap_text
+from .._table import Gap, Table, Tabular
 from ..errors import NotApplicable, NotConverged, NotUnique, TooLarge
 from . import conditionals
 from ._aggregation import aggregate
@@ -60,9 +60,9 @@ class Comparison(Tabular):
         rows: list[list[object]] = []
         for name in ["exact", *self.ranking()]:
             result = self[name]
-            rows.append([name, gap_text(result.conditional_error), gap_text(result.marginal_error)])
+            rows.append([name, Gap(result.conditional_error), Gap(result.marginal_error)])
             if result.mean_error is not None:
-                rows[-1] += [result.mean, gap_text(result.mean_error)]
+                rows[-1] += [result.mean, Gap(result.mean_error)]
         rows += [[name, *[None] * (len(columns) - 1), reason] for name, reason in self.reasons.items()]
         return Table(columns + ["why it does not apply"] * bool(self.reasons), rows, style=".5g")
 

@@ -91,7 +91,7 @@ class Partition(Tabular):
         if not all(isinstance(state, tuple) and len(state) == len(self.states[0]) for state in self.states):
             raise NotApplicable(
                 "the states have no fields, so those of different groups cannot be matched. "
-                "Say how with Partition.by(..., hidden=...)."
+                "In Python, say how with Partition.by(..., hidden=...)."
             )
         columns = [column for column in zip(*self.states) if len(set(zip(self.group_of.tolist(), column))) > len(self)]
         for column in list(columns):

@@ -8,6 +8,7 @@ from ._marks import Band, Line, bars
 from ._picture import Panel, Picture
 from ._routing import network_diagram
 from ._style import projector
+from ._workbench import analysis_picture, network_picture, workbench
 
 __all__ = [
     "Band",
@@ -22,10 +23,13 @@ __all__ = [
     "Typed",
     "Verdict",
     "View",
+    "analysis_picture",
     "bars",
     "explore",
     "network_diagram",
+    "network_picture",
     "projector",
     "state_graph",
     "view",
+    "workbench",
 ]

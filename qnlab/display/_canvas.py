@@ -141,7 +141,9 @@ class Canvas:
                 }
                 self._figure.text(centre, 1 - 0.08 / height, panel.title, **look)
             if shades:
-                strip = self._figure.add_axes(((edge + left + across + 0.08) / width, bottom, 0.12 / width, tall))
+                strip = self._figure.add_axes(
+                    ((edge + left + across + 0.08) / width, bottom + 0.06 * tall, 0.12 / width, 0.92 * tall)
+                )
                 self._figure.colorbar(shades.shading(), strip, label=shades.scale, format=_ticks(shades.log))
                 strip.minorticks_off()
             self._axes.append(axes)

@@ -116,3 +116,26 @@ class Typed(Control):
     def check(self, value: Any) -> None:
         if not isinstance(value, str):
             raise ModelError(f"{self.label} must be text, not {shown(value)}.")
+
+
+@dataclass(frozen=True)
+class Pasted(Typed):
+    """A box for several lines. It takes effect when the reader clicks elsewhere."""
+
+    def widget(self, value: Any) -> Any:
+        return ipywidgets.Textarea(
+            value=value, rows=2, placeholder="then click outside this box", continuous_update=False
+        )
+
+
+@dataclass(frozen=True)
+class Upload(Control):
+    """A button that takes one file. Its value is empty, or holds a table with the file's name and content."""
+
+    label: str
+
+    def widget(self, value: Any) -> Any:
+        return ipywidgets.FileUpload(multiple=False)
+
+    def ends(self) -> Sequence[Any]:
+        return [()]

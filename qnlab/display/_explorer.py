@@ -3,6 +3,7 @@
 import functools
 import inspect
 from collections.abc import Callable, Mapping
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ import ipywidgets
 from IPython.display import DisplayHandle, display
 
 from .._checks import unknown
+from .._table import Tables
 from ..errors import ModelError, QnlabError
 from ._canvas import Canvas
 from ._controls import Control
@@ -81,17 +83,19 @@ class Explorer:
     def __init__(self, shown: View, start: dict[str, Any]) -> None:
         self._view, self._start, self._canvas = shown, start, Canvas()
         self._outputs: list[DisplayHandle] = []
+        self._table_outputs: list[DisplayHandle] = []
         self._setting = False
         self._widgets = {name: control.widget(start[name]) for name, control in shown.controls.items()}
         self._presets = ipywidgets.Dropdown(options=[*shown.presets, _EDITED])
         self._saved = ipywidgets.Label()
         self.picture: Picture | None = None
         self.message = ""
-        self._panel = self._arrange()
         for widget in self._widgets.values():
             widget.observe(self._on_control, "value")
         self._presets.observe(self._on_preset, "value")
         self._redraw(quick=False)
+        self._has_tables = bool(self.picture and self.picture.tables)
+        self._panel = self._arrange()
 
     @property
     def values(self) -> dict[str, Any]:
@@ -116,12 +120,17 @@ class Explorer:
         """Save the picture as `Picture.save` does; with no path, as a PNG under a name that is free."""
         if self.picture is None:
             raise ModelError(f"there is no picture to save: {self.message}")
-        if path is None:
-            stem, number = "".join(filter(str.isidentifier, getattr(self._view, "__name__", "picture"))), 1
-            while Path(f"{stem}_{number}.png").exists():
-                number += 1
-            path = f"{stem}_{number}.png"
-        return self.picture.save(path, overwrite=overwrite)
+        return self.picture.save(path or self._free_name("png"), overwrite=overwrite)
+
+    def save_tables(self, path: str | Path | None = None, *, overwrite: bool = False) -> Path:
+        """Save the tables under the picture; with no path, as a CSV file under a name that is free."""
+        if self.picture is None or not self.picture.tables:
+            raise ModelError(f"there are no tables to save. {self.message}")
+        return Tables(self.picture.tables).save(path or self._free_name("csv"), overwrite=overwrite)
+
+    def _free_name(self, kind: str) -> str:
+        stem = "".join(filter(str.isidentifier, getattr(self._view, "__name__", "picture")))
+        return next(name for number in count(1) if not Path(name := f"{stem}_{number}.{kind}").exists())
 
     def _arrange(self) -> Any:
         def labelled(label: str, widget: Any) -> Any:
@@ -136,7 +145,9 @@ class Explorer:
 
         longest = max((len(control.label) for control in self._view.controls.values()), default=0)
         self._presets.layout.width = "24em"
-        buttons = [button("Reset", self.reset), button("Save picture", self._on_save)]
+        buttons = [button("Reset", self.reset), button("Save picture", lambda: self._on_save(self.save))]
+        if self._has_tables:
+            buttons.append(button("Save tables", lambda: self._on_save(self.save_tables)))
         bar = ipywidgets.HBox([ipywidgets.Label("Preset"), self._presets, *buttons, self._saved])
         columns = f"repeat(auto-fill, minmax({longest * 0.5 + 17}em, 1fr))"
         grid = ipywidgets.GridBox(
@@ -153,9 +164,9 @@ class Explorer:
         if not self._setting and change["new"] != _EDITED:
             self.set(**self._view.presets[change["new"]])
 
-    def _on_save(self) -> None:
+    def _on_save(self, save: Callable[[], Path]) -> None:
         try:
-            self._saved.value = f"Saved {self.save()}"
+            self._saved.value = f"Saved {save()}"
         except QnlabError as error:
             self._saved.value = str(error)
 
@@ -178,6 +189,11 @@ class Explorer:
         finally:
             for output in self._outputs:
                 output.update(self._bundle[0], metadata=self._bundle[1], raw=True)
+            for output in self._table_outputs:
+                output.update(self._tables())
+
+    def _tables(self) -> Tables:
+        return Tables(self.picture.tables if self.picture else ())
 
     def _refuse(self, message: str) -> None:
         self.picture, self.message, self._bundle = None, message, ({"text/plain": f"No picture: {message}"}, {})
@@ -186,3 +202,6 @@ class Explorer:
         display(self._panel._repr_mimebundle_() | {"text/plain": _STAND_IN}, raw=True)
         self._outputs.append(DisplayHandle())
         self._outputs[-1].display(self._bundle[0], metadata=self._bundle[1], raw=True)
+        if self._has_tables:
+            self._table_outputs.append(DisplayHandle())
+            self._table_outputs[-1].display(self._tables())

@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from IPython.display import display
 
-from .._table import csv_text
-from ..errors import ModelError
+from .._saving import save
+from .._table import Table, Tables, csv_text
 from ._canvas import Canvas
 from ._marks import Mark
 
@@ -73,22 +74,11 @@ class Picture:
     panels: Sequence[Panel]
     note: str = ""
     height: float = 2.9
+    tables: Sequence[Table] = ()  # shown under the picture
 
     def save(self, path: str | Path, *, overwrite: bool = False) -> Path:
         """Write the picture as .png, .pdf or .svg, or its numbers as .csv."""
-        path = Path(path)
-        kind = path.suffix[1:].lower()
-        if kind not in _FORMATS:
-            raise ModelError(f'cannot save "{path.name}": the name must end in .png, .pdf, .svg or .csv.')
-        content = self._bytes(kind)
-        try:
-            with path.open("wb" if overwrite else "xb") as file:
-                file.write(content)
-        except FileExistsError:
-            raise ModelError(f'"{path}" exists already. Choose another name, or pass overwrite=True.') from None
-        except OSError as error:
-            raise ModelError(f'cannot write "{path}": {error.strerror}.') from None
-        return path
+        return save(path, _FORMATS, self._bytes, overwrite)
 
     def _data(self) -> list[tuple[Any, ...]]:
         return [
@@ -108,3 +98,9 @@ class Picture:
 
     def _repr_mimebundle_(self, **_: object) -> tuple[dict[str, Any], dict[str, Any]]:
         return Canvas().bundle(self)
+
+    def _ipython_display_(self) -> None:
+        data, metadata = self._repr_mimebundle_()
+        display(data, metadata=metadata, raw=True)
+        if self.tables:
+            display(Tables(self.tables))

@@ -7,6 +7,7 @@ import numpy as np
 
 from .._checks import listed, shown, whole
 from .._progress import Progress
+from .._table import Table
 from ..errors import ModelError, NotApplicable
 from ._convolution import convolution, throughputs
 from ._network import Network
@@ -66,6 +67,19 @@ def equivalent_server(network: Network, stations: Iterable[str], *, max_jobs: in
             rates.append(flow_out(network, names, jobs).sum())
     limited = all(network.stations[name].capacity for name in names)
     return Station(rates=rates[::-1], capacity=most if limited else None)
+
+
+def equivalent_table(network: Network, stations: str, max_jobs: int | None = None) -> Table:
+    """The rates of the equivalent server of `stations`, which are named with commas between."""
+    names = [name.strip() for name in stations.split(",")]
+    server = equivalent_server(network, names, max_jobs=None if network.closed else max_jobs or 20)
+    exact = "It is an approximation, as there is no product form." * bool(product_form_obstacle(network))
+    return Table(
+        ["jobs", "rate"],
+        list(enumerate(server.rates, 1)),
+        f"The equivalent server of {listed(names)}. {exact}".strip(),
+        ".6g",
+    )
 
 
 def _lumped(

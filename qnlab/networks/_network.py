@@ -40,6 +40,7 @@ class Network(Tabular):
     routing: Any = None
     population: int | Mapping[str, int] | None = None
     arrivals: Mapping[str, float] | None = None
+    notes: tuple[str, ...] = field(default=(), kw_only=True)  # how its file was read, if it came from one
     _nodes: Nodes = field(init=False)
     _matrix: np.ndarray = field(init=False)
     _arrivals: np.ndarray = field(init=False)
@@ -241,4 +242,8 @@ class Network(Tabular):
             if self.closed
             else f"Open network; arrivals: {text(self.arrivals)}"
         )
-        return Table(["station", "rate", "servers", "scv", "capacity", "discipline"], rows, caption)
+        return Table(
+            ["station", "rate", "servers", "scv", "capacity", "discipline"],
+            rows,
+            ". ".join([caption, *filter(None, [" ".join(self.notes)])]),
+        )

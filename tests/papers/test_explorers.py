@@ -4,7 +4,7 @@ from importlib import import_module
 
 import pytest
 
-from qnlab.display import View
+from qnlab.display import View, workbench
 from qnlab.papers import PAPERS
 
 MODULES = {paper: import_module(f"qnlab.papers.{paper}.figures") for paper in PAPERS}
@@ -13,7 +13,7 @@ VIEWS = {
     for paper, module in MODULES.items()
     for name, item in vars(module).items()
     if isinstance(item, View)
-}
+} | {"workbench": workbench}
 # The settings that are meant to give a sentence in place of a picture.
 REFUSALS = {
     ("aggregation_survey.overflow_traffic", "overflow_mu", 0.3): "unstable",

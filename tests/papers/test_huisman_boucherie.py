@@ -199,3 +199,16 @@ def test_a_faulty_node_is_refused(change, message):
 def test_a_faulty_routing_is_refused(routing, message):
     with pytest.raises(qn.ModelError, match=message):
         hb.Interaction({"a": hb.desk(), "b": hb.desk()}, routing, start={"a": 2})
+
+
+def test_a_cut_off_neither_fails_a_theorem_nor_hides_a_failure():
+    def tandem(arrival_rate, cut, **change):
+        a, b = (replace(hb.desk(rate, cut), margin=1, **change) for rate in (2, 3))
+        return hb.Interaction({"a": a, "b": b}, {"a": {"b": 1}, "b": {"outside": 1}}, arrivals={"a": arrival_rate})
+
+    parts = hb.fixed_point(tandem(1, 45), tolerance=1e-10).value
+    assert parts.global_process.local_balance()
+    close(parts.local["b"].p[:5], 2 / 3 / 3.0 ** np.arange(5), 1e-11)
+    for arrival_rate, cut in ((3, 20), (1, 3)):
+        with pytest.raises(qn.NotApplicable, match="cut-off"):
+            hb.fixed_point(tandem(arrival_rate, cut, global_state=lambda n: 0))

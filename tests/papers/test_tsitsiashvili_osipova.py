@@ -7,6 +7,7 @@ from support import close, reference, seeds, solve_precisely
 
 import qnlab as qn
 from qnlab.papers import tsitsiashvili_osipova as to
+from qnlab.papers.tsitsiashvili_osipova._lattice import typed_edges
 
 stations = st.integers(2, 4)
 
@@ -87,7 +88,7 @@ def test_remark_3_recovers_the_set_or_names_the_edge(seed, m, closed):
     assert found and nx.utils.edges_equal(to.generated_graph(found.L0, closed).edges, graph.edges)
     edge = tuple(sorted(list(graph.edges)[rng.integers(graph.number_of_edges())]))
     spoiled = to.cliques_of(to.without_edges(graph, [edge]))
-    assert not spoiled and spoiled.missing == [edge] and f"allow {edge[0]}-{edge[1]}" in repr(spoiled)
+    assert not spoiled and spoiled.missing == [edge] and typed_edges(repr(spoiled).partition("allow ")[2]) == [edge]
 
 
 def test_remark_1_needs_stability():

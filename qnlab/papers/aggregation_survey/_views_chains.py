@@ -11,9 +11,7 @@ from ...chains import (
     aggregate,
     aggregate_transient,
     conditionals,
-    gauss_seidel_steps,
     is_lumpable,
-    power_steps,
     probability_bounds,
     rate_bounds,
     takahashi_steps,
@@ -22,6 +20,7 @@ from ...chains import (
 from ...display import Band, Line, Panel, Picture, Rate, Slider, Typed, bars, state_graph, view
 from ...display._marks import Mark, Text
 from ...display._style import FILLS
+from ...display._workbench import iteration_errors
 from ._formulas import next_group, printed_upper_bound
 from ._models import throttled_server
 
@@ -160,27 +159,11 @@ def takahashi_half_steps(half_steps: int = 1, coupling: float = 0.3) -> Picture:
 )
 def convergence(coupling: float = 0.01, key: str = "mode") -> Picture:
     chain = throttled_server(coupling)
-    return iteration_race(chain, _grouped(chain, key))
-
-
-def iteration_race(chain: Chain, groups: Partition, count: int = 40) -> Picture:
-    runs = {
-        "Takahashi": islice(takahashi_steps(chain, groups), 1, None, 2),
-        "Gauss-Seidel": gauss_seidel_steps(chain),
-        "power": power_steps(chain),
-    }
-    truth = chain.stationary()
-    errors = {
-        name: np.abs(np.array(list(islice(run, count)))[:, truth > 0] / truth[truth > 0] - 1).max(axis=1)
-        for name, run in runs.items()
-    }
-    marks = [Line(np.arange(1, count + 1), error, name, style) for style, (name, error) in enumerate(errors.items())]
+    marks = iteration_errors(chain, _grouped(chain, key))
     return Picture(
         "The largest relative error after each iteration of Takahashi's method, Gauss-Seidel and the power method.",
         [Panel(marks, "iteration", "largest relative error", log="y", ylim=(1e-16, 100))],
-        f"After {count} iterations: "
-        + ", ".join(f"{name} {gap_text(error[-1])}" for name, error in errors.items())
-        + ".",
+        "At the end: " + ", ".join(f"{mark.label} {gap_text(mark.y[-1])}" for mark in marks) + ".",
         height=2.7,
     )
 

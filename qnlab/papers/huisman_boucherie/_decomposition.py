@@ -13,9 +13,10 @@ from ...errors import ModelError, NotApplicable, NotConverged
 from ._global import GlobalProcess
 from ._interaction import Interaction, Port
 from ._local import LocalProcess, by_level, by_name
-from ._verdicts import Checks, Sides, ratio, worst
+from ._verdicts import Check, Checks, Sides, ratio, worst
 
 Rates = dict[str, dict[str, np.ndarray]]  # by node, class and global state
+_CUT_OFF = "The cut-off is out of reach"
 
 
 class Decomposition:
@@ -83,8 +84,20 @@ class Decomposition:
                 self.global_process.assumption_7_2_2(),
                 worst("Reversed rates match (7.16)", self._matches()),
                 worst("Biases cancel (7.17)", self._cancellations()),
+                *self._cut_offs(),
             )
         )
+
+    def _cut_offs(self) -> Iterator[Check]:
+        """If nodes are cut short, whether the product form keeps away from their edges."""
+        reached = {}
+        for name, local in self.local.items():
+            if local.node.margin:
+                weights = self.global_process.marginal(name) * ratio(local.p, self._f[name])
+                reached[name] = float(weights @ local._mean(local.node._from_edge == 0) / weights.sum())
+        if reached:
+            name = max(reached, key=reached.__getitem__)
+            yield Check(_CUT_OFF, reached[name], f"on the edge of {name}; move it further out, or the node is unstable")
 
     def _entering(self, name: str, job_class: str) -> np.ndarray:
         """(7.11), or the right side of (7.23): the reversed rate that the local process asks for."""
@@ -99,6 +112,7 @@ class Decomposition:
         return (
             left[seen],
             right[seen],
+            self.global_process._weight(seen, self.global_process.marginal(name)),
             lambda i: f"{what}at {name} in the global state {shown(node.groups.labels[seen[i]])}",
         )
 
@@ -164,9 +178,11 @@ def fixed_point(
 ) -> Converged[Decomposition]:
     """An exact decomposition. If the iteration settles where a hypothesis fails, this raises `NotApplicable`."""
     found = _settle(fixed_point_steps(network, corollary, start), f"Corollary {corollary}", tolerance, max_steps)
-    for check in found.value.hypotheses():
+    for check in sorted(found.value.hypotheses(), key=lambda check: check.claim != _CUT_OFF):
         if not check and check.gap > 100 * tolerance:
-            raise NotApplicable(f"{check} For an approximation, use generalised_marie.")
+            raise NotApplicable(
+                f"{check}" + " For an approximation, use generalised_marie." * (check.claim != _CUT_OFF)
+            )
     return found
 
 

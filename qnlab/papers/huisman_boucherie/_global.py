@@ -13,7 +13,7 @@ from ...chains import Chain
 from ...errors import ModelError
 from ._interaction import OUTSIDE, Interaction, Port
 from ._local import by_level, by_name
-from ._verdicts import Check, Sides, extremes, ratio, worst
+from ._verdicts import Check, Sides, ratio, worst
 
 
 class _Arrays:
@@ -86,7 +86,12 @@ class GlobalProcess:
                 n, seen = port.node, self._seen
                 entering, speed = self.reversed_rates(self._names[n], port.job_class)[seen], self._moves.speeds[n][seen]
                 level = self._moves.levels[n][seen]
-                yield entering, extremes(ratio(entering, speed), level)[0][level] * speed, place
+                yield (
+                    entering,
+                    self._likeliest(ratio(entering, speed), level, speed > 0) * speed,
+                    self._weight(seen),
+                    place,
+                )
 
         return worst("Assumption 7.2.2", equations())
 
@@ -100,9 +105,26 @@ class GlobalProcess:
             for port, place in self._each_port():
                 entering = self.reversed_rates(self._names[port.node], port.job_class)[self._seen]
                 leaving = self._leaving(port)[self._seen]
-                yield entering + biased * leaving[:1], leaving + biased * entering[:1], place
+                first = self.chain.stationary()[self._seen].round(12).argmax()
+                yield (
+                    entering + biased * leaving[first],
+                    leaving + biased * entering[first],
+                    self._weight(self._seen),
+                    place,
+                )
 
         return worst("Biased local balance" if biased else "Local balance", equations())
+
+    def _weight(self, rows: np.ndarray, p: np.ndarray | None = None) -> Any:
+        """A cut-off disturbs rare states far from it, so where there is one, a state counts by its probability."""
+        p = self.chain.stationary() if p is None else p
+        return p[rows] / p.max() if any(node.margin for node in self.network._nodes) else 1
+
+    def _likeliest(self, values: np.ndarray, level: np.ndarray, running: np.ndarray) -> np.ndarray:
+        """For each checked state, the value in the likeliest one that shares its `level`."""
+        order = np.argsort(-(np.log(self.chain.stationary()[self._seen]).round(9) - 1e4 * ~running), kind="stable")
+        levels, first = np.unique(level[order], return_index=True)
+        return values[order[first]][np.searchsorted(levels, level)]
 
     def _number(self, name: str) -> int:
         if name not in self._names:

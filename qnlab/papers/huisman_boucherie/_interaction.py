@@ -40,7 +40,8 @@ _OUT = Port(-1, "")
 class Interaction:
     """Nodes by name, and how they affect each other. X below has a field with each node's global state.
 
-    A *key* is "node:class", or just "node" where there is only one class to mean.
+    A *key* is "node:class", or just "node" where there is only one class to mean. A move to a node that has
+    no room does not happen: the job stays with its sender, or if it comes from outside, is lost.
 
     Attributes
     ----------
@@ -81,7 +82,13 @@ class Interaction:
         for key in self.routing if isinstance(self.routing, Mapping) else ():
             if key not in self._senders:
                 raise unknown("sender", key, self._senders)
-        _ = self._global_graph
+        for name, state in self.start.items():
+            if state not in self.nodes[name].states:
+                raise ModelError(
+                    f"node {name} has no state {shown(state)}; its first is {shown(self.nodes[name].start)}."
+                )
+        if len(self._global_graph) == 1 and not any(transfers for _, transfers in self._table.values()):
+            raise ModelError("no job can move from the first state. Put some in with start=..., or give arrivals.")
 
     @cached_property
     def chain(self) -> Chain:

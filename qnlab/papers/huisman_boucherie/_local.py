@@ -32,12 +32,14 @@ def by_level(node: Node, value: Any, name: str) -> np.ndarray:
 
 
 def by_name(kind: str, names: Iterable[str], given: Any) -> dict[str, Any]:
-    """A value for each name, from one for all or from a table in which a missing one is 1."""
+    """A value for each name, from one for all or from a table. A node that is left out gets 1."""
     found = dict.fromkeys(names, 1.0 if isinstance(given, Mapping) else given)
-    for name in given if isinstance(given, Mapping) else ():
-        if name not in found:
+    if isinstance(given, Mapping):
+        for name in set(given) - set(found):
             raise unknown(kind, name, found)
-        found[name] = given[name]
+        if kind == "class" and (missing := [name for name in found if name not in given]):
+            raise ModelError(f"the table has no rate for the class {shown(missing[0])}. Give one, even if it is 0.")
+        found |= given
     return found
 
 
@@ -107,7 +109,7 @@ class LocalProcess:
             for c in node.departures if generalised else dict.fromkeys([*node.departures, *node.arrivals]):
                 mu = self.reversed_rates.get(c, np.zeros(len(self.chain)))[seen]
                 wanted = mu[0] if generalised else self._given.get(c, [0.0])[0]
-                yield mu, np.full(len(mu), wanted), lambda i, c=c: f"for {shown(c)} at {shown(node.states[seen[i]])}"  # type: ignore[misc]
+                yield mu, np.full(len(mu), wanted), 1, lambda i, c=c: f"for {shown(c)} at {shown(node.states[seen[i]])}"  # type: ignore[misc]
 
         return worst("Generalised quasi-reversibility" if generalised else "Quasi-reversibility", equations())
 
@@ -123,6 +125,7 @@ class LocalProcess:
         for c, mu in self.reversed_rates.items():
             yield (
                 *extremes(mu[seen], groups.group_of[seen]),
+                1,
                 lambda i, c=c: f"for {shown(c)} {owner}within the global state {shown(groups.labels[i])}",  # type: ignore[misc]
             )
 

@@ -46,6 +46,7 @@ class Node:
         Which states exist. A move to any other does not happen, and the state that it left from is on the *edge*.
     margin
         Where `allowed` cuts an infinite node short, checks skip the states fewer than this many moves from the edge.
+        Checks of the global process then weigh each state by its probability, as a share of the likeliest's.
     """
 
     start: Any
@@ -80,10 +81,13 @@ class Node:
         return Partition.by(self._graph, self.global_state)
 
     def _pairs(self, rule: Rule, state: Any) -> Iterator[tuple[Any, float]]:
-        for move in rule(state) or ():
+        moves = rule(state)
+        for move in moves if isinstance(moves, Iterable) else () if moves is None else [moves]:
             if not isinstance(move, tuple | list) or len(move) != 2 or hasattr(move, "_fields"):
-                raise ModelError(f"a rule gave {shown(move)} at {shown(state)}; it must yield (next state, number).")
-            following, weight = move
+                raise ModelError(
+                    f"a rule gave {shown(move)} at {shown(state)}. It must give a list of pairs: [(next state, number)]."
+                )
+            following, weight = move[0], 1.0 * move[1] if isinstance(move[1], bool | np.bool_) else move[1]
             if weight != 0:
                 if type(following) is tuple and len(following) == len(getattr(self.start, "_fields", ())):
                     following = type(self.start)(*following)
@@ -106,7 +110,10 @@ class Node:
         try:
             return Chain.explore(self.start, moves, max_states=_MAX_STATES)
         except TooLarge:
-            raise TooLarge(f"the node has more than {_MAX_STATES:,} states. Cut it short with allowed=...") from None
+            last = shown(next(reversed(self._listed)))
+            raise TooLarge(
+                f"the node has over {_MAX_STATES:,} states, among them {last}. Limit it with allowed=..."
+            ) from None
 
     def _moves(self, rule: int, name: str) -> Moves:
         rows, level, labels = self._graph._rows, self.groups.group_of, self.groups.labels

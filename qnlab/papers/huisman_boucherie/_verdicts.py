@@ -13,7 +13,7 @@ from ...chains import Chain
 from ...chains._expressions import Key, evaluate
 
 _TOLERANCE = 1e-9
-Sides = tuple[np.ndarray, np.ndarray, Callable[[int], str]]  # two sides of an equation, and a name for entry i
+Sides = tuple[np.ndarray, np.ndarray, Any, Callable[[int], str]]  # two sides, their weight, and a name for entry i
 
 
 @dataclass(frozen=True, repr=False)
@@ -60,10 +60,10 @@ def ratio(top: Any, bottom: Any) -> np.ndarray:
 
 
 def worst(claim: str, equations: Iterable[Sides]) -> Check:
-    """The largest difference between two sides, as a share of the larger."""
+    """The largest difference between two sides, as a share of the larger, times its weight."""
     found = Check(claim, 0.0, "")
-    for left, right, place in equations:
-        gaps = ratio(np.abs(left - right), np.maximum(left, right)).round(14)
+    for left, right, weight, place in equations:
+        gaps = (weight * ratio(np.abs(left - right), np.maximum(left, right))).round(14)
         if gaps.max(initial=0) > found.gap + 1e-12:
             i = int(np.argmax(gaps > gaps.max() - 1e-12))  # the first of equals, on any machine
             found = Check(claim, float(gaps[i]), f"{place(i)}: {left[i]:.4g} against {right[i]:.4g}")
@@ -94,4 +94,6 @@ def is_aggregation(small: Chain, whole: Chain, h: Key) -> Checks:
     at = f"at {shown(small.states[i])}: {q[i]:.4g} against {totals[i]:.4g}"
     along = f"from {shown(small.states[a])} to {shown(small.states[b])}: {claimed[a, b]:.4g} against {true[a, b]:.4g}"
     share = float(flow_gaps.sum() / (max(true.sum(), claimed.sum()) or 1))
-    return Checks((Check("probabilities (7.25)", float(gaps.sum()), at), Check("flows (7.26)", share, along)))
+    return Checks(
+        (Check("probabilities (7.25), summed", float(gaps.sum()), at), Check("flows (7.26), summed", share, along))
+    )

@@ -25,7 +25,7 @@ from ._models import (
     push_ring,
     signal_network,
 )
-from ._views_theory import BLUE, YELLOW
+from ._views_theory import BLUE, YELLOW, ratio_panel
 
 _signal_network = lru_cache(8)(signal_network)
 
@@ -72,8 +72,8 @@ def negative_customers(rounds: int = 20, signals: float = 0.5, spared: float = 0
     local = np.array([parts.local[name].chain.stationary() @ parts.local[name].bias(c) for name, c in ports])
     whole = np.array([parts.global_process.bias(name, c)[0] for name, c in ports])
     biases = [
-        bars(place, local, "node's mean bias γ", YELLOW, 0, 2),
-        bars(place, whole, "global bias Γ", FILLS[0], 1, 2),
+        bars(place, local.round(9), "node's mean bias γ", YELLOW, 0, 2),
+        bars(place, whole.round(9), "global bias Γ", FILLS[0], 1, 2),
         Line(place, (local + whole).round(9), "γ + Γ", "exact", False),
     ]
     failed = [check.claim for check in parts.hypotheses() if not check]
@@ -81,7 +81,14 @@ def negative_customers(rounds: int = 20, signals: float = 0.5, spared: float = 0
         "The gaps after each round of the iteration, and the biases of the nodes beside those of the global process.",
         [
             Panel(history, "round", "gap", "The iteration", "y", (-0.5, 20.5), (1e-13, 3)),
-            Panel(biases, "", "bias", "The biases", xticks=[f"{name}\n{c}" for name, c in ports]),
+            Panel(
+                biases,
+                "",
+                "bias",
+                "The biases",
+                ylim=(-1.7, 1.7) if rounds == 0 else (-0.8, 0.8),
+                xticks=[f"{name}\n{c}" for name, c in ports],
+            ),
         ],
         f"Summed gap to the product form: {gap_text(parts.gap())}. "
         + (f"Failing: {', '.join(failed)}." if failed else "Every hypothesis holds."),
@@ -128,11 +135,11 @@ def pull_and_push(items: int = 6, scv: int = 4) -> Picture:
         parts = Decomposition(network)
         true = np.bincount([state.a[0] for state in network.chain.states], network.chain.stationary(), PLACES + 1)
         marks = [bars(count, true, "whole network"), Line(count, parts.global_process.marginal("a"), "product form")]
-        panels.append(Panel(marks, x, "probability", title, ylim=(0, 1)))
+        panels.append(Panel(marks, x, "probability", title, ylim=(0, 0.7 if items < 8 else 1)))
         gaps.append(gap_text(parts.gap()))
     return Picture(
         "The stock on one shelf of the pull ring is the mirror image of the queue in its push twin.",
-        panels,
+        [*panels, ratio_panel(network.chain.stationary(), parts.product_form(), "State by state")],
         f"Summed gap to the product form: {gaps[0]} for pull, {gaps[1]} for push. "
         f"Local balance {'holds' if parts.global_process.local_balance() else 'fails'}.",
         height=2.5,
@@ -232,14 +239,14 @@ def truncation() -> Picture:
     benches = [[_geometric_gap(_bench(3, phi, cut).chain, 3) for cut in cuts] for phi in (assembly_phi(3), 0.5)]
     panels = [
         Panel(
-            [Line(cuts, kept, "hypothesis holds", 2), Line(cuts, broken, "hypothesis broken", 0)],
+            [Line(cuts, kept, "the hypothesis holds", 2), Line(cuts, broken, "a lone job is spared; φ = 0.5", 0)],
             "cut off at",
             "summed gap",
             title,
             "y",
             ylim=(1e-13, 3),
         )
-        for (kept, broken), title in ((signals, "Negative customers"), (benches, "Assembly"))
+        for (kept, broken), title in ((signals, "Signals: gap to (7.19)"), (benches, "Assembly: gap to (7.43)"))
     ]
     return Picture(
         "As the truncation grows, the gap falls steadily if the hypothesis holds, and levels off if it does not.",

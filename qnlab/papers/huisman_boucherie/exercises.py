@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 from ...display import Exercise
 from ._decomposition import Decomposition, fixed_point
 from ._interaction import Interaction
@@ -19,6 +21,10 @@ def _is_a_new_quasi_reversible_node(node: Any) -> str:
         return "its global states should be 0 to 3 jobs, and it should have some hidden state."
     if not (verdict := LocalProcess(node).quasi_reversible()):
         return repr(verdict)
+    if not np.allclose(rates := LocalProcess(node).departure_rates["job"], [0, 1, 2, 3]):
+        return (
+            f"with a server each and a mean time of 1, n jobs should depart at rate n, not {rates.round(3).tolist()}."
+        )
     network = workshop()
     swapped = Interaction(dict(network.nodes) | {"cpu": node}, network.routing, start=network.start)
     return "" if Decomposition(swapped).gap() < 1e-9 else "in the workshop, it spoils the product form."
@@ -47,5 +53,6 @@ slowing_factor = Exercise("A faster bench asks for more slowing.", lambda: assem
 signal_load = Exercise("The traffic equations are nonlinear, but the answer is a product.", _signal_load)
 own_node = Exercise("In the workshop, it keeps the product form.", judge=_is_a_new_quasi_reversible_node)
 own_routing = Exercise(
-    "The weights may differ, as long as their sum depends on the total alone.", judge=_is_balanced_and_favours_the_shop
+    "Each weight depends on its own node's count alone, and their sum on the total alone.",
+    judge=_is_balanced_and_favours_the_shop,
 )

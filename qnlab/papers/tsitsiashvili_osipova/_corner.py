@@ -56,7 +56,7 @@ def open_routing(entering: Sequence[float], leaving: Sequence[float], *, seed: i
     enter, leave = _positive("the chance of entering", entering), _positive("the chance of leaving", leaving)
     if len(enter) != len(leave) or abs(enter.sum() - 1) > ROW_TOLERANCE:
         raise ModelError(
-            f"entering must sum to 1 and match leaving, but has {len(enter)} entries that sum to {enter.sum():g}."
+            f"entering must sum to 1 and be as long as leaving; its sum is {enter.sum():g}, and the lengths are {len(enter)}, {len(leave)}."
         )
     if leave.max() >= 1:
         raise ModelError(f"theta[{leave.argmax() + 1}, 0] is {leave.max():g}, but condition (7) needs it under 1.")

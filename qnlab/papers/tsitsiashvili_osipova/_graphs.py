@@ -95,6 +95,10 @@ def without_edges(graph: nx.Graph, forbidden: Iterable[Any]) -> nx.Graph:
     """A copy in which these edges, each a pair of states, are forbidden."""
     present, smaller = set(edges(graph)), graph.copy()
     for pair in forbidden:
+        if np.ndim(np.array(pair, dtype=object)) != 2:
+            raise ModelError(
+                f"give a list of edges, such as [((1, 0), (0, 1))]; {shown(pair)} is not a pair of states."
+            )
         if (edge := tuple(points(pair))) not in present:
             raise ModelError(f"the graph has no edge between {' and '.join(map(str, edge))}.")
         smaller.remove_edges_from([edge])
@@ -123,23 +127,27 @@ class Cliques:
     L0: list[Point]
     missing: list[Edge]
     stray: list[Edge]
+    closed: bool
 
     def __bool__(self) -> bool:
         return not self.missing
 
     def __repr__(self) -> str:
+        whose = "As a closed network's, the" if self.closed else "The"
         if self:
-            return f"The graph has the form (14), with L0 = {listed(self.L0, 8) or 'the empty set'}."
+            return f"{whose} graph has the form (14), with L0 = {listed(self.L0, 8) or 'the empty set'}."
         mend, chosen = ("allow", self.missing) if len(self.missing) <= len(self.stray) else ("forbid", self.stray)
-        names = [f"{a}-{b}" for a, b in chosen[:5]] + [f"and {len(chosen) - 5} more"] * (len(chosen) > 5)
-        return f"The graph lacks the form (14). To mend it, {mend} {', '.join(names)}."
+        names = ["-".join(",".join(map(str, end)) for end in edge) for edge in chosen[:5]] + [
+            f"and {len(chosen) - 5} more"
+        ] * (len(chosen) > 5)
+        return f"{whose} graph lacks the form (14). To mend it, {mend} {'; '.join(names)}"
 
 
 def cliques_of(graph: nx.Graph, closed: bool | None = None) -> Cliques:
     """Remark 3. By default the network counts as closed if all the states have the same number of jobs."""
     present = set(edges(graph))
     closed = len(set(map(sum, graph))) == 1 if closed is None else closed
-    found = Cliques([], [], [])
+    found = Cliques([], [], [], closed)
     for base in sorted({tuple(map(min, a, b)) for a, b in present}):  # an edge lies in just one clique
         needed = set(combinations(sorted(clique(base, closed)), 2))
         if needed <= present:

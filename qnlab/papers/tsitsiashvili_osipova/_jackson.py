@@ -58,7 +58,10 @@ class Jackson(Tabular):
 
     @cached_property
     def _route(self) -> Chain:
-        return Chain.from_probabilities(self.routing, range(self.closed, len(self.mu) + 1))
+        try:
+            return Chain.from_probabilities(self.routing, range(self.closed, len(self.mu) + 1))
+        except ModelError as error:
+            raise ModelError("in the routing, " + str(error).partition(" Divide")[0]) from None
 
     def traffic(self) -> np.ndarray:
         """Each station's lambda, from (5). In a closed network it is from (11), scaled to sum to 1."""
@@ -87,7 +90,7 @@ class Jackson(Tabular):
 
     def chain(self, graph: nx.Graph) -> Chain:
         """The chain with rates (1) and (2) on the graph's edges. A job whose move is forbidden is served again."""
-        pairs, states = edges(graph), self._states(graph)
+        states, pairs = self._states(graph), list(graph.edges())
         rows = {state: row for row, state in enumerate(states)}
         ends = np.array([(rows[a], rows[b]) for a, b in pairs], dtype=int).reshape(-1, 2)
         source, target = np.r_[ends, ends[:, ::-1]].T
@@ -116,6 +119,7 @@ class Jackson(Tabular):
         return self.product_form(graph, anyway=True) @ self.chain(graph).generator
 
     def _states(self, graph: nx.Graph) -> list[tuple[int, ...]]:
+        edges(graph)
         states = points(graph)
         if len(states[0]) != len(self.mu):
             raise ModelError(

@@ -32,7 +32,9 @@ def typed_edges(text: str) -> list[Edge]:
     for part in filter(str.strip, text.split(";")):
         numbers = [int(each) for each in re.findall(r"\d{1,6}", part)]
         if len(numbers) not in (4, 6) or re.search(r"[^\d\s,()\[\]-]", part):
-            raise ModelError(f'write an edge as its two states, as in "1,0 - 0,1", not {shown(part.strip())}.')
+            raise ModelError(
+                f'write an edge as its two states, as in "1,0 - 0,1", with ";" between edges, not {shown(part.strip())}.'
+            )
         found.append((tuple(numbers[: len(numbers) // 2]), tuple(numbers[len(numbers) // 2 :])))
     return found
 
@@ -75,18 +77,22 @@ def graph_picture(network: Jackson, graph: nx.Graph) -> Picture:
 
     A graph in several pieces is solved piece by piece, each with its share of (6).
     """
+    if not isinstance(network, Jackson):
+        raise ModelError(f"expected a Jackson network and then a graph, not {type(network).__name__} first.")
     chain = network.chain(graph)
     if len(network.mu) != 2 + network.closed:
         raise NotApplicable(f"only 2 open or 3 closed stations fit on a page, not {len(network.mu)}.")
     if len(chain) > _MOST_STATES:
         raise TooLarge(f"a graph of {len(chain):,} states would be unreadable; the limit is {_MOST_STATES}.")
     formula, true, piece_of = network.product_form(graph, anyway=True), np.zeros(len(chain)), np.zeros(len(chain), int)
-    pieces = sorted(map(sorted, nx.connected_components(graph)))
+    used = nx.empty_graph(list(graph))
+    used.add_edges_from((tuple(chain.states[a]), tuple(chain.states[b])) for a, b in zip(*chain.rates.nonzero()))
+    pieces = sorted(map(sorted, nx.connected_components(used)))
     for number, piece in enumerate(pieces):
         rows = [chain.index(state) for state in piece]
         own = chain if len(pieces) == 1 else network.chain(graph.subgraph(piece))
         true[rows], piece_of[rows] = formula[rows].sum() * own.stationary(), number
-    excess = (formula @ chain.generator / np.maximum(formula * chain.rates.sum(axis=1), 1e-300)).round(9)
+    excess = (formula @ chain.generator / np.maximum(formula @ abs(chain.generator), 1e-300)).round(9)
     fills = [FILLS[2] if each > 0 else FILLS[0] if each < 0 else "white" for each in excess]
     note = f"Summed gap to (6): {gap_text(np.abs(true - formula).sum())}. "
     note += f"States out of balance: {np.count_nonzero(excess)} of {len(chain)}."
@@ -94,11 +100,15 @@ def graph_picture(network: Jackson, graph: nx.Graph) -> Picture:
     marks += [Discs([], 0, FILLS[2], label="too much flows in"), Discs([], 0, FILLS[0], label="too little flows in")]
     if len(pieces) > 1:
         note = f"The graph has {len(pieces)} pieces, lettered. The start decides which is seen, so each is solved by itself. {note}"
-        marks += [Text(x + 0.27, y + 0.25, chr(65 + n % 26), 0.8) for (x, y), n in zip(place(chain.states), piece_of)]
+        marks += [Text(x + 0.3, y + 0.3, chr(65 + n % 26), 0.8) for (x, y), n in zip(place(chain.states), piece_of)]
     order = np.argsort(piece_of, kind="stable")
     numbers = np.arange(len(chain))
     compared = [
         bars(numbers, true[order], "solved chain"),
+        *(
+            bars(numbers[chosen], true[order][chosen], color=fill)
+            for chosen, fill in ((excess[order] > 0, FILLS[2]), (excess[order] < 0, FILLS[0]))
+        ),
         Line(numbers, formula[order], "formula (6)", "product form", False),
     ]
     return Picture(

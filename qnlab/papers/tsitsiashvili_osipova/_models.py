@@ -4,6 +4,7 @@ import networkx as nx
 import numpy as np
 
 from ..._checks import number, whole
+from ...errors import NotApplicable
 from ...networks import Network, Station
 from ._graphs import below, full_graph
 from ._jackson import Jackson
@@ -38,6 +39,8 @@ def admitted(lines: int = 6, room: int = 2) -> nx.Graph:
 
 def with_blocking(network: Jackson, lines: int = 6, room: int = 2) -> np.ndarray:
     """The probabilities of the `admitted` states if the agent holds a refused call, and waits, instead."""
+    if network.closed or len(network.mu) != 2:
+        raise NotApplicable(f"this is for an open network of two stations, not a network of {len(network.mu)}.")
     stations = {"n1": Station(network.mu[0], capacity=lines), "n2": Station(network.mu[1], capacity=room)}
     arrivals = dict(zip(stations, network._clocks[0] * network.routing[0, 1:]))
     chain = Network(stations, network.routing[1:, 1:], arrivals=arrivals).chain(max_jobs=lines)

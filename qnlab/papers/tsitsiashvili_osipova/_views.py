@@ -45,8 +45,8 @@ def network_and_states() -> Picture:
 @view(
     {
         "As generated": {},
-        "One more edge forbidden": {"forbid": "1,0 - 0,1"},
-        "A whole clique forbidden": {"forbid": "1,0 - 2,0; 1,0 - 1,1; 2,0 - 1,1"},
+        "One more edge forbidden": {"forbid": "2,0 - 1,1"},
+        "A whole clique forbidden": {"forbid": "2,0 - 1,1; 1,0 - 2,0; 1,0 - 1,1"},
     },
     forbid=_FORBID,
 )
@@ -74,7 +74,7 @@ def one_clique(swirl: float = 0.6, forbid: str = "none") -> Picture:
     ][:, rows]
     corners, names = 3.0 * place(states), ["N", "N + e₁", "N + e₂"]
     pairs = [pair for pair in permutations(range(3), 2) if flows[pair]]
-    marks: list[Mark] = [Shapes([corners], SHADE, "none")]
+    marks: list[Mark] = [Shapes([corners] * (not cut), SHADE, "none")]
     marks.append(
         links(
             corners[[a for a, _ in pairs]],
@@ -164,7 +164,7 @@ def theorem_3(jobs: int = 5, room: int = 3, forbid: str = "") -> Picture:
 )
 def remark_3(shape: str = "rectangle", forbid: str = "") -> Picture:
     graph = without_edges(full_graph(box((0, 0), (4, 3)) if shape == "rectangle" else below(2, 4)), typed_edges(forbid))
-    found = cliques_of(graph)
+    found = cliques_of(graph, closed=False)
     marks = lattice(graph, np.ones(len(graph)), shaded=found.L0)
     marks[3:4] = [
         Paths([place(edge) for edge in found.stray], color=FILLS[2], width=4, label="in a broken clique"),
@@ -308,10 +308,9 @@ def refusals(room: int = 2, lines: int = 6, arrival_rate: float = 2) -> Picture:
     n1, n2 = np.array(chain.states).T
     admitting = (n1 + n2 < lines) * (network.routing[0, 1] + network.routing[0, 2] * (n2 < room))
     panels, notes, calls = [], [], np.arange(lines + 1)
-    for title, p in (
-        ("Served again", chain.stationary()),
-        ("Blocked after service", with_blocking(network, lines, room)),
-    ):
+    rules = {"Served again": chain.stationary(), "Blocked after service": with_blocking(network, lines, room)}
+    top = max(0.4, *(np.ceil(5.5 * np.bincount(n1, p).max()) / 5 for p in rules.values()))
+    for title, p in rules.items():
         marks = [
             bars(calls, np.bincount(n1, p), "solved chain"),
             Line(calls, np.bincount(n1, formula), "formula (6)", "product form"),
@@ -322,7 +321,7 @@ def refusals(room: int = 2, lines: int = 6, arrival_rate: float = 2) -> Picture:
                 "calls at the agent",
                 "probability",
                 title,
-                ylim=(0, max(0.4, 1.1 * np.bincount(n1, formula).max())),
+                ylim=(0, top),
             )
         )
         notes.append(

@@ -14,8 +14,10 @@ __all__ = ["count_states", "empty_network", "enough_lines", "own_protocol", "thr
 
 def _keeps_the_product_form(graph: Any) -> str:
     states = set(admitted(4, 2))
-    if not isinstance(graph, nx.Graph) or set(graph) != states:
-        return f"give a graph on the {len(states)} states with n1 + n2 <= 4 and n2 <= 2."
+    if not isinstance(graph, nx.Graph):
+        return "give a networkx graph, such as to.generated_graph(L0)."
+    for state in sorted(set(graph) ^ states):
+        return f"the state {state} is {'missing' if state in states else 'too many'}. States reach one job further than L0."
     gap = two_stations().gap(graph)
     return f"the gap is {gap:.2g}. {cliques_of(graph)}" if gap > 1e-9 else ""
 

@@ -1,0 +1,114 @@
+"""Everything that the workbook can say about one chain and partition."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import numpy as np
+
+from .._checks import listed, unknown
+from .._table import Report, Table
+from ..errors import NotApplicable, NotConverged, NotUnique, TooLarge
+from ._bounds import Bounds, is_lumpable, probability_bounds, rate_bounds
+from ._chain import Chain
+from ._comparison import Comparison, compare
+from ._expressions import Key
+from ._folding import coupling
+from ._iteration import Converged, takahashi
+from ._partition import Partition, check_partition
+from ._suggestion import suggest_partition
+
+_Found = TypeVar("_Found")
+_TAKAHASHI_STEPS, _TAKAHASHI_GROUPS = 200, 500
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Analysis(Report):
+    """A part that could not be found is None, and `reasons` says why."""
+
+    chain: Chain
+    partition: Partition
+    epsilon: float
+    lumpable: bool | None
+    comparison: Comparison | None
+    bounds: Bounds | None  # on the groups' probabilities
+    takahashi: Converged[np.ndarray] | None
+    reasons: dict[str, str]
+
+    def tables(self) -> list[Table]:
+        steps = self.takahashi and f"converges to {self.takahashi.tolerance:g} in {len(self.takahashi.history)} steps"
+        facts: dict[str, Any] = {
+            "epsilon": self.epsilon,
+            "lumpable": "yes" if self.lumpable else "no",
+            "Takahashi's iteration": steps,
+        }
+        states, groups = self.chain.states, self.partition
+        columns = [
+            groups.labels,
+            [
+                listed((states[i] for i in members), 2 if isinstance(states[0], tuple) else 8)
+                for members in groups.members
+            ],
+            groups.totals(self.chain.stationary()),
+            *(each.round(9) for each in self.bounds or ()),
+        ]
+        names = ["group", "states", "probability", "at least", "at most"][: len(columns)]
+        return [
+            Table(["property", "value"], list((facts | self.reasons).items())),
+            Table(names, list(zip(*columns))),
+            *([self.comparison.table()] if self.comparison else []),
+        ]
+
+
+def partition_from_text(chain: Chain, text: str) -> Partition:
+    """From "suggested", "suggested 3", lists of states such as "a, b; c", or an expression."""
+    if found := re.fullmatch(r"\s*(?:suggested|auto|)\s*(?:(?<=\s)(\d{1,6}))?\s*", text):
+        return suggest_partition(chain, int(found[1]) if found[1] else None)
+    if ";" not in text and "|" not in text:
+        return Partition.by(chain, text)
+    by_name = {str(state): state for state in chain.states}
+    groups = []
+    for part in filter(str.strip, re.split("[;|]", text)):
+        names = [name.strip() for name in part.split(",")]
+        groups.append([each for name in names for each in ([name] if name in by_name else name.split())])
+    for name in (name for group in groups for name in group if name not in by_name):
+        raise unknown("state", name, by_name)
+    return Partition.from_groups(chain, [[by_name[name] for name in group] for group in groups])
+
+
+def analyse(chain: Chain, partition: Partition | str = "suggested", mean: Key = None) -> Analysis:
+    """The coupling, lumpability, bounds, Takahashi's iteration, and every method ranked by its error.
+
+    As text, `partition` is "suggested", "suggested 3", lists of states such as "a, b; c", or an expression.
+    """
+    groups = (
+        partition_from_text(chain, partition) if isinstance(partition, str) and isinstance(chain, Chain) else partition
+    )
+    check_partition(chain, groups)
+    assert isinstance(groups, Partition)
+    chain.stationary()
+    reasons = {}
+
+    def attempt(name: str, find: Callable[[], _Found]) -> _Found | None:
+        try:
+            return find()
+        except (NotApplicable, NotConverged, NotUnique, TooLarge) as error:
+            reasons[name] = f"not found: {error}"
+            return None
+
+    def iterate() -> Converged[np.ndarray]:
+        if len(groups) > _TAKAHASHI_GROUPS:
+            raise TooLarge(f"it is tried with up to {_TAKAHASHI_GROUPS} groups.")
+        return takahashi(chain, groups, tolerance=1e-10, max_steps=_TAKAHASHI_STEPS)
+
+    return Analysis(
+        chain,
+        groups,
+        coupling(chain, groups),
+        attempt("lumpable", lambda: is_lumpable(chain, groups)),
+        attempt("approximations", lambda: compare(chain, groups, mean)),
+        attempt("bounds", lambda: probability_bounds(*rate_bounds(chain, groups))),
+        attempt("Takahashi's iteration", iterate),
+        reasons,
+    )

@@ -1,0 +1,160 @@
+"""One explorer for any model: pick, paste or upload it, and see what every method makes of it."""
+
+from dataclasses import replace
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from .._table import Table, gap_text
+from ..chains import Analysis, Chain, Partition, analyse, gauss_seidel_steps, power_steps, takahashi_steps
+from ..errors import ModelError, NotApplicable, QnlabError, TooLarge
+from ..files import examples, load, loads
+from ..networks import Network, solve
+from ..networks._equivalents import equivalent_table
+from ._controls import Choice, Pasted, Typed, Upload
+from ._drawing import block_lines, state_graph
+from ._explorer import view
+from ._marks import Cells, Line, Mark, Text, bars
+from ._picture import Panel, Picture
+from ._routing import network_diagram
+from ._style import FILLS
+
+_MOST_STATES, _MOST_IN_GRAPH, _MOST_NAMED = 1500, 60, 16
+
+
+def iteration_errors(chain: Chain, groups: Partition, count: int = 40) -> list[Line]:
+    """The largest relative error after each iteration of three methods."""
+    runs = {
+        "Takahashi": islice(takahashi_steps(chain, groups), 1, None, 2),
+        "Gauss-Seidel": gauss_seidel_steps(chain),
+        "power": power_steps(chain),
+    }
+    truth = chain.stationary()
+    seen = truth > 1e-280
+    errors = (
+        np.abs(np.array(list(islice(run, count)))[:, seen] / truth[seen] - 1).max(axis=1) for run in runs.values()
+    )
+    return [Line(np.arange(1, count + 1), error, name, style) for style, (name, error) in enumerate(zip(runs, errors))]
+
+
+def _short(label: Any, most: int) -> str:
+    text = ",".join(map(str, label)) if isinstance(label, tuple) else str(label)
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def analysis_picture(analysis: Analysis) -> Picture:
+    """The matrix sorted by group, the state graph if it is small, and the iterations, above the analysis's tables."""
+    chain, groups = analysis.chain, analysis.partition
+    order, size = np.concatenate(groups.members), len(chain)
+    steps = chain.probabilities()[np.ix_(order, order)]
+    marks: list[Mark] = [Cells(steps, 1e-6, 1, "probability of a step", log=True)]
+    if len(groups) <= 40:
+        marks.append(block_lines([len(members) for members in groups.members]))
+    if size <= _MOST_NAMED:
+        names = [_short(chain.states[i], 6) for i in order]
+        marks += [Text(-0.7, -row, name, min(0.9, 10 / size), "right") for row, name in enumerate(names)]
+        marks.append(Text(-0.7 - 0.06 * size * max(map(len, names)), 0, ""))
+    panels, note = [Panel(marks, title="Sorted by group", width=1.25)], " ".join(chain.notes)
+    if size <= _MOST_IN_GRAPH:
+        unnamed = [replace(mark, label="") if mark.label else mark for mark in state_graph(chain, groups)]  # type: ignore[type-var]
+        panels.append(Panel(unnamed, title="The states", width=0.9))
+    try:
+        curves = iteration_errors(chain, groups, 20)
+        panels.append(Panel(curves, "iteration", "largest relative error", "Iterations", "y", ylim=(1e-16, 100)))
+    except (NotApplicable, TooLarge):
+        pass  # the tables give the reason
+    alt = "The chain's matrix sorted by group, its state graph, and the error of three iterations."
+    return Picture(alt, panels, f"ε = {gap_text(analysis.epsilon)}. {note}", 2.7, analysis.tables())
+
+
+def network_picture(network: Network, subnetwork: str = "") -> Picture:
+    """The diagram and the mean queues, above the measures. `subnetwork` names stations, with commas between."""
+    solution, names = solve(network), [name.strip() for name in subnetwork.split(",")]
+    panels, tables = [], [solution.table()]
+    if len(network.stations) <= _MOST_NAMED:
+        panels.append(replace(network_diagram(network, names).panels[0], width=1.4))
+    few = len(network.stations) <= 5
+    queues = bars(np.arange(len(network.stations)), solution.column("mean_jobs"), color=FILLS[5])
+    ticks = [_short(name, 6) for name in network.stations] if few else []
+    panels.append(
+        Panel([queues], "station" if few else "station, by its row below", "mean jobs", ylim=(0, None), xticks=ticks)
+    )
+    if subnetwork.strip():
+        tables.append(equivalent_table(network, subnetwork))
+        jobs, rates = zip(*tables[-1].rows)
+        panels.append(
+            Panel(
+                [Line(jobs, rates, style="exact")],
+                "jobs inside",
+                "equivalent rate",
+                ylim=(0, None),
+                width=0.8,
+            )
+        )
+    return Picture(
+        "The network's routing, and the mean jobs at each station.", panels, " ".join(network.notes), 3, tables
+    )
+
+
+_READINGS: dict[str, dict[str, Any]] = {
+    "by the row sums": {},
+    "as rates": {"rates": True},
+    "transposed": {"transposed": True},
+}
+_FIRST = "courtois_shuffled.csv"
+
+
+@view(
+    {
+        "Courtois's matrix, shuffled": {},
+        "A list of rates": {"example": "repairs.csv"},
+        "A lumpable chain": {"example": "weather.csv", "partition": "rain, snow; nice"},
+        "A pasted matrix": {"pasted": "[0.9 0.1 0; 0.2 0.79 0.01; 0 0.02 0.98]"},
+        "A network": {"example": "computer.toml", "subnetwork": "cpu, disk1, disk2"},
+        "A network's chain": {"example": "computer.toml", "partition": "users"},
+        "A network with blocking": {"example": "line.json"},
+    },
+    example=Choice("example", list(examples())),
+    upload=Upload("or upload"),
+    pasted=Pasted("or paste"),
+    reading=Choice("read a table", list(_READINGS)),
+    partition=Typed("group by", ["", "suggested 2"]),
+    subnetwork=Typed("subnetwork", [""]),
+)
+def workbench(
+    example: str = _FIRST,
+    upload: tuple[Any, ...] = (),
+    pasted: str = "",
+    reading: str = "by the row sums",
+    partition: str = "",
+    subnetwork: str = "",
+) -> Picture:
+    """Pasted text comes before an uploaded file, and that before the example."""
+    try:
+        if pasted.strip():
+            source, model = "Your pasted text.", loads(pasted, **_READINGS[reading])
+        elif upload:
+            source, model = (
+                f"{upload[0]['name']}.",
+                loads(bytes(upload[0]["content"]), upload[0]["name"], **_READINGS[reading]),
+            )
+        else:
+            source, model = "", load(examples()[example], **_READINGS[reading])
+    except QnlabError as error:
+        message = str(error).replace("ass --rates", 'ick "as rates"').replace("ass --transposed", 'ick "transposed"')
+        raise type(error)(message.replace(" pick ", " choose ").replace(" Pick ", " Choose ")) from None
+    if isinstance(model, Network) and not partition.strip():
+        picture = network_picture(model, subnetwork)
+    else:
+        if subnetwork.strip():
+            raise ModelError('a subnetwork is for a network, with "group by" left empty.')
+        chain = model if isinstance(model, Chain) else model.chain()
+        if len(chain) > _MOST_STATES:
+            raise TooLarge(
+                f"{len(chain):,} states are too many to draw; the limit is {_MOST_STATES:,}. Use qnlab solve."
+            )
+        picture = analysis_picture(analyse(chain, partition))
+        states = Table(["state", "probability"], [*zip(chain.states, chain.stationary().tolist())])
+        picture = replace(picture, tables=[*picture.tables, states])
+    return replace(picture, note=f"{source} {picture.note}".strip())

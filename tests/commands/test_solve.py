@@ -1,0 +1,93 @@
+import csv
+import json
+
+import numpy as np
+import pytest
+from support import CASES, REFUSED, close, description
+
+import qnlab as qn
+from qnlab.cli import main
+
+
+@pytest.fixture
+def solve(tmp_path, capsys):
+    def run(text, *options):
+        (tmp_path / "model").write_text(text, encoding="utf-8")
+        code = main(["solve", str(tmp_path / "model"), *options])
+        out, error = capsys.readouterr()
+        assert (bool(code), error.count("\n"), bool(out)) in [(False, 0, True), (True, 1, False)]
+        return error or (json.loads(out) if "--json" in options else out)
+
+    return run
+
+
+def text_of(case):
+    matrix = case["model"].get("matrix")
+    return "\n".join(",".join(map(str, row)) for row in matrix) if matrix else json.dumps(description(case))
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_published_and_hard_cases(name, solve):
+    case = CASES[name]
+    options = {"marie": ["--method", "marie"], "fes": ["--subnetwork", "s1, s2"]}.get(case["kind"], [])
+    found, expected = solve(text_of(case), "--json", *options), case["expected"]
+    if name in REFUSED:
+        assert REFUSED[name] in found
+    elif "matrix" in case["model"]:
+        close(found["stationary"], expected["stationary"], case["tolerance"])
+    elif case["kind"] == "fes":
+        close(found["equivalent_rates"][:2], expected["fes_rates"][:2], case["tolerance"])
+    else:
+        for measure, values in expected.items():
+            stations = found["stations"].values()
+            ours = [
+                [part[measure] for part in each["classes"].values()] if np.ndim(values) == 2 else each[measure]
+                for each in stations
+            ]
+            close(np.transpose(ours), values, case["tolerance"])
+        assert ("product form" in found["method"]) == (case["kind"] in ("closed", "open", "multiclass"))
+
+
+def test_a_partition_brings_every_method(solve):
+    text = qn.examples()["courtois_shuffled.csv"].read_text()
+    found = solve(text, "--partition", "--json")["partition"]
+    assert found["groups"] == [["a", "d", "g"], ["b", "e", "h"], ["c", "f"]] and not found["lumpable"]
+    assert found["epsilon"] == pytest.approx(0.001) and "not levels" in found["reasons"]["short circuit"]
+    assert all(low <= p <= high for p, (low, high) in zip(found["probabilities"], found["bounds"]))
+    exact, rough = (
+        solve(text, "--json", "--method", each)["stationary"] for each in ("takahashi", "near-decomposable")
+    )
+    assert 1e-6 < np.abs(np.subtract(exact, rough)).sum() < 1e-3
+    assert 'unknown state "z"' in solve(text, "--partition", "a, z; b")
+
+
+def test_methods_agree_on_a_network(solve):
+    text = qn.examples()["computer.toml"].read_text()
+    exact, chain, simulated = (
+        solve(text, "--json", "--method", each) for each in ("product-form", "chain", "simulation")
+    )
+    close(chain["stations"]["cpu"]["mean_jobs"], exact["stations"]["cpu"]["mean_jobs"], 1e-12)
+    close(
+        simulated["stations"]["cpu"]["mean_jobs"],
+        exact["stations"]["cpu"]["mean_jobs"],
+        2 * simulated["half_widths"]["cpu"]["mean_jobs"],
+    )
+    assert solve(text, "--json", "--population", "1")["stations"]["cpu"]["response_time"] == pytest.approx(1 / 8)
+    assert "equal ratio" in solve(text, "--partition", "users", "--mean", "cpu")
+    assert "--seed is for" in solve(text, "--seed", "1")
+
+
+def test_a_huge_chain_is_refused_before_it_is_built(solve, monkeypatch):
+    monkeypatch.setattr(qn.Chain, "explore", None)
+    stations = {f"s{i}": {"rate": 1, "visits": 1} for i in range(30)}
+    stations["s0"]["capacity"] = 5
+    assert "the limit is" in solve(json.dumps({"population": 500, "stations": stations}))
+
+
+def test_labels_stay_text_and_nothing_is_overwritten(solve, tmp_path):
+    text, target = ",=1+1,<b>$x$\n=1+1,0.5,0.5\n<b>$x$,1,0", tmp_path / "out.csv"
+    assert "<b>$x$" in solve(text, "--csv", str(target))
+    assert [row[0] for row in csv.reader(target.read_text().splitlines())] == ["state", "'=1+1", "<b>$x$"]
+    assert "exists already" in solve(text, "--csv", str(target))
+    analysis = qn.analyse(qn.loads(text))
+    assert "<b>" not in analysis._repr_html_() and r"\$x\$" in analysis.save(tmp_path / "out.tex").read_text()

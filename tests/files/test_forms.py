@@ -1,0 +1,285 @@
+"""Files as people have them give the same answer as clean ones, or a message with the cause."""
+
+import io
+import re
+import zipfile
+
+import numpy as np
+import openpyxl
+import pytest
+import scipy.io
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import sparse
+from support import ROOT, close, random_rates, seeds
+
+import qnlab as qn
+
+P = np.array([[0.5, 0.3, 0.2], [0.25, 0.75, 0], [0, 0.4, 0.6]])
+CLEAN = ",a,b,c\na,0.5,0.3,0.2\nb,0.25,0.75,0\nc,0,0.4,0.6\n"
+BARE = "0.5,0.3,0.2\n0.25,0.75,0\n0,0.4,0.6\n"
+MOVES = "a,a,0.5\na,b,0.3\na,c,0.2\nb,a,0.25\nb,b,0.75\nc,b,0.4\nc,c,0.6\n"
+DOCUMENTED = dict(
+    re.findall(r"^`([\w.]+)`\n\n```\w+\n(.*?)```", (ROOT / "docs/formats.md").read_text(encoding="utf-8"), re.M | re.S)
+)
+
+
+def european(text):
+    return text.replace(",", ";").replace(".", ",")
+
+
+def workbook(*sheets):
+    book, buffer = openpyxl.Workbook(), io.BytesIO()
+    for rows in sheets:
+        sheet = book.create_sheet()
+        for row in rows:
+            sheet.append(row)
+    book.save(buffer)
+    return buffer.getvalue()
+
+
+SHEET = [
+    ["My model"],
+    [],
+    [None, None, "a", "b", "c"],
+    *([None, name, *(p or None for p in row)] for name, row in zip("abc", P)),
+]
+LABELLED = {
+    **{encoding: CLEAN.encode(encoding) for encoding in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")},
+    "legacy": ("Météo\n" + CLEAN).encode("cp1252"),
+    "old Mac": CLEAN.replace("\n", "\r"),
+    "European": european(CLEAN).replace("\n", "\r\n"),
+    "quoted commas": re.sub(r"(\d)\.(\d+)", r'"\1,\2"', CLEAN),
+    "sep hint": "sep=;\n" + european(CLEAN),
+    "tabs": CLEAN.replace(",", "\t"),
+    "spaces": CLEAN.replace(",", "   "),
+    "padded": CLEAN.replace(",", " , "),
+    "Markdown": "| |a|b|c|\n|---|---|---|---|\n"
+    + "".join(f"|{line.replace(',', '|')}|\n" for line in CLEAN.split()[1:]),
+    "titles": "My model, second try\nYear,2024\n\n" + CLEAN + "\nSource: a survey\n",
+    "blank rows": CLEAN.replace("\n", "\n,,,\n"),
+    "offset": "".join(f",,{line},,\n" for line in CLEAN.split()),
+    "empty cells": CLEAN.replace(",0\n", ",\n").replace("c,0,", "c,-,"),
+    "corner": "from \\ to" + CLEAN,
+    "no corner": CLEAN[1:],
+    "rows only": CLEAN.split("\n", 1)[1],
+    "columns only": "a,b,c\n" + BARE,
+    "other order": ",c,A,b\na,0.2,0.5,0.3\nb,0,0.25,0.75\nc,0.6,0,0.4\n",
+    "commented heading": "# c,a,b\na,0.2,0.5,0.3\nb,0,0.25,0.75\nc,0.6,0,0.4\n",
+    "totals": ",a,b,c,Total\na,0.5,0.3,0.2,1\nb,0.25,0.75,0,1\nc,0,0.4,0.6,1\nTotal,0.75,1.45,0.8,3\n",
+    "workbook": workbook(SHEET),
+    "list": "from,to,probability\n" + MOVES,
+    "list, no heading": MOVES,
+    "list, European": european("Moves\n\nSource,Target,Weight\n" + MOVES),
+    "list, other order": "p,to,from\n" + "\n".join(",".join(line.split(",")[::-1]) for line in MOVES.split()),
+}
+NUMBERED = {
+    "bare": BARE,
+    "bare, European": european(BARE),
+    "spaces and decimal commas": BARE.replace(",", " ").replace(".", ","),
+    "titled": "Matrix of 2024\n" + BARE,
+    "empty cells": "0.5,0.3,0.2\n0.25,0.75,\n,0.4,0.6\n",
+    "fractions": "1/2 3/10 1/5\n1/4 3/4 0\n0 2/5 3/5",
+    "percent signs": "50%;30%;20%\n25 %;75 %;0%\n0%;40,0%;60%",
+    "percentages": "50,30,20\n25,75,0\n0,40,60",
+    "generator": "−0.5,0.3,0.2\n0.25,-2.5e-1,0\n0,0.4,-.4",
+    "MATLAB": "% my chain\nP = [0.5 0.3 0.2; 0.25 0.75 0\n 0, 0.4, 0.6];",
+    "MATLAB, no brackets": "0.5 0.3 0.2; 0.25 0.75 0; 0 0.4 0.6",
+    "NumPy repr": repr(P),
+    "NumPy str": str(P),
+    "JSON": str(P.tolist()),
+    "numbers above": "0,1,2\n" + BARE,
+    "numbers beside": "0,0.5,0.3,0.2\n1,0.25,0.75,0\n2,0,0.4,0.6",
+    "numbers on both sides": ",2,0,1\n0,0.2,0.5,0.3\n1,0,0.25,0.75\n2,0.6,0,0.4",
+    "numbers and a corner": "state,0,1,2\n0,0.5,0.3,0.2\n1,0.25,0.75,0\n2,0,0.4,0.6",
+    "numbered list": MOVES.translate(str.maketrans("abc,", "012 ")),
+}
+
+
+@pytest.mark.parametrize("form", [*LABELLED, *(f"unlabelled {name}" for name in NUMBERED)])
+def test_every_form_gives_the_same_chain(form):
+    chain = qn.loads(LABELLED.get(form) or NUMBERED[form.removeprefix("unlabelled ")])
+    assert chain.states == (tuple("abc") if form in LABELLED else (0, 1, 2))
+    close(chain.rates.toarray(), P - np.diag(P.diagonal()), 1e-15)
+    assert "Read as" in " ".join(chain.notes)
+
+
+@pytest.mark.parametrize("name", DOCUMENTED)
+def test_the_documented_examples(name, tmp_path):
+    (tmp_path / name).write_text(DOCUMENTED[name])
+    model = qn.load(tmp_path / name)
+    if isinstance(model, qn.Chain):
+        close(model.stationary(), [0.25, 0.75], 1e-15)
+    elif name == "queue.jmva":
+        close(qn.solve(model)["server"].mean_jobs, 3, 1e-12)
+    elif name == "classes.json":
+        close(qn.solve(model)["cpu:web"].throughput, 0.5 / 0.7, 1e-12)
+    else:
+        close(qn.solve(model).column("mean_jobs").sum(), 4, 1e-12)
+    assert name == "prism.tra" or type(qn.loads(DOCUMENTED[name])) is type(model)
+
+
+JMVA, TOML = DOCUMENTED["queue.jmva"], DOCUMENTED["closed.toml"]
+REFUSED = [
+    ("0.5,0.25,0\n0.3,0.75,0.4\n0.2,0,0.6", "transposed"),
+    ("-3,1\n3,-1", "transposed"),
+    (",a,b\na,0.5,0.5\nb,,", '"b" is all zero'),
+    (",a,b\na,,\nb,0.5,0.5", '"a" is all zero'),
+    (CLEAN.replace("\nc,", "\nd,"), 'rows alone have "d", and the columns alone have "c"'),
+    (",0,1,2\n0,0.5,0.3,0.2\n1,0.25,0.75,0\n3,0,0.4,0.6", "rows alone have 3"),
+    (CLEAN.replace("\nc,", "\nb,"), '"b" does not tell the rows apart'),
+    (CLEAN + CLEAN, "one table"),
+    (CLEAN.replace("0.75", "O.75"), 'line 3 has "O.75"'),
+    (CLEAN.replace("0.75", "NaN"), '"NaN"'),
+    (CLEAN.replace("0.25,", ""), "line 3 has 3 cells"),
+    ("0,2\n3,0", "pass --rates"),
+    ("0.5,0.4\n0.5,0.5", "sums to 0.9"),
+    ("0.500,0.490\n0.5,0.5", "sums to 0.99"),
+    ("1/3,1/3,33/100\n0,0,1\n1,0,0", "sums to 0.99"),
+    ("1.5,-0.5\n0.5,0.5", "-0.5 from 0 to 1"),
+    ("-1,500;1,500\n2;-2", "decimals or thousands"),
+    ("0.5,0.5\n0.1,0.9\n0.2,0.8", "3 rows and 2 columns"),
+    ("from,to,rate\nup,down,1\ndown,upp,2", '"upp"'),
+    ("from,to,rate\nup,down,1,5\ndown,up,2", "extra cell"),
+    ("mdp\n0 0 1 1", "mdp"),
+    ("dtmc\n0 1 0.5\n1 0 1", "sums to 0.5"),
+    ("# Transitions (CTMC)\n2 3\n0 1 1\n1 0 1", "promises 3"),
+    ("ctmc\n0 99999999999 1", "the limit is"),
+    ("%%MatrixMarket matrix coordinate pattern general\n2 2 1\n1 2", "pattern"),
+    ("%%MatrixMarket matrix array real general\n1000000 1000000\n1", "promises"),
+    (TOML.replace("servers", "sevrers"), 'Did you mean "servers"'),
+    (TOML.replace("population = 4", "").replace("scv", "population"), "top of the file"),
+    (TOML + "x = " + "[" * 5000, "nested"),
+    (TOML + "a." * 5000 + "a = 1", "nested"),
+    ('{"population": 1, "population": 2}', "twice"),
+    ('<!DOCTYPE model [<!ENTITY a "3">]>' + JMVA, "entities"),
+    (JMVA.replace("</classes>", '<closedclass name="b" population="1"/></classes>'), "mixes open and closed"),
+    (JMVA.replace("listation", "prioritystation"), "prioritystation"),
+    ("<model>" * 100, "nested"),
+    (workbook(SHEET, SHEET), "--sheet"),
+    (workbook([[0.5, "=1-A1"], [1, 0]]), "no stored value"),
+    (b"\xd0\xcf\x11\xe0rest", "Excel"),
+    (b"PK\x03\x04junk", "workbook"),
+    ("  \n", "empty"),
+]
+
+
+@pytest.mark.parametrize(("content", "cause"), REFUSED, ids=[cause for _, cause in REFUSED])
+def test_a_faulty_file_gets_its_cause(content, cause):
+    with pytest.raises(qn.QnlabError) as refusal:
+        qn.loads(content)
+    assert cause in str(refusal.value)
+
+
+def test_options_settle_what_the_file_cannot():
+    close(qn.loads("-,3\n1,-", rates=True).stationary(), [0.25, 0.75], 1e-15)
+    close(qn.loads(",1,2\n1,0,3\n2,1,0", rates=True).stationary(), [0.25, 0.75], 1e-15)
+    close(qn.loads("-3,1\n3,-1", transposed=True).stationary(), [0.25, 0.75], 1e-15)
+    assert qn.loads(",да,нет\nда,0,1\nнет,1,0".encode("cp1251"), encoding="cp1251").states == ("да", "нет")
+    assert len(qn.loads(workbook(SHEET, [[0, 1], [1, 0]]), sheet="Sheet2")) == 2
+    with pytest.raises(qn.ModelError, match="labels or rates"):
+        qn.loads(",1,2\n1,,3\n2,1,", rates=True)
+
+
+def test_rounded_rows_are_rescaled_with_a_note():
+    for text in ("0.33,0.33,0.33\n0.125,0.375,0.5\n1,0,0", "33,33,33\n10,40,50\n100,0,0"):
+        chain = qn.loads(text)
+        close(chain.probabilities()[0], 1 / 3, 1e-15)
+        assert "rescaled" in chain.notes[-1]
+
+
+def test_a_workbook_is_refused_by_its_unpacked_size(monkeypatch):
+    monkeypatch.setattr("qnlab.files._cells._MAX_UNPACKED", 100_000)
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("xl/workbook.xml", " " * 200_000)
+    with pytest.raises(qn.TooLarge, match="unpacks"):
+        qn.loads(buffer.getvalue())
+
+
+@given(seeds, st.integers(2, 6), st.booleans(), st.booleans())
+def test_matrix_market_as_scipy_writes_it(seed, size, dense, symmetric):
+    rates, buffer = random_rates(np.random.default_rng(seed), size), io.BytesIO()
+    rates = rates + rates.T * symmetric
+    scipy.io.mmwrite(buffer, rates if dense else sparse.coo_array(rates))
+    close(qn.loads(buffer.getvalue(), rates=True).rates.toarray(), rates, relative=1e-15)
+
+
+@settings(max_examples=300)
+@given(
+    seeds,
+    st.integers(2, 5),
+    st.sampled_from(",;\t "),
+    st.sampled_from(["none", "text", "numbers"]),
+    st.booleans(),
+    st.booleans(),
+)
+def test_no_layout_is_misread(seed, size, delimiter, labels, titled, rates):
+    rng = np.random.default_rng(seed)
+    matrix = np.ceil(random_rates(rng, size))
+    matrix = matrix if rates else matrix / matrix.sum(axis=1, keepdims=True)
+    names = [f"s{i}" if labels == "text" else str(i + seed % 2) for i in range(size)]
+    order = np.arange(size) if labels == "none" else rng.permutation(size)
+    rows = [[f"{value:.15g}" for value in row[order]] for row in matrix]
+    if labels != "none":
+        rows = [["state", *(names[i] for i in order)], *([name, *row] for name, row in zip(names, rows))]
+    chain = qn.loads("A title\n" * titled + "\n".join(map(delimiter.join, rows)), rates=rates)
+    close(chain.rates.toarray(), matrix, 1e-14)
+
+
+SAMPLES = [text for text in [*DOCUMENTED.values(), *LABELLED.values(), *NUMBERED.values()] if isinstance(text, str)]
+PIECES = st.sampled_from(
+    [
+        *',;\t\n "[]{}<>=#%-./:',
+        "",
+        "0",
+        "1",
+        "-1",
+        "1e999",
+        "1e-320",
+        "9" * 30,
+        "nan",
+        "inf",
+        "true",
+        '"a"',
+        "[]",
+        "{}",
+        "Total",
+    ]
+)
+
+
+def only_our_errors(content, **options):
+    try:
+        model = qn.loads(content, **options)
+    except qn.QnlabError as error:
+        assert str(error) and "\n" not in str(error)
+    else:
+        assert isinstance(model, qn.Network) or np.all(np.isfinite(model.rates.data) & (model.rates.data > 0))
+
+
+@settings(max_examples=2000)
+@given(
+    st.sampled_from(SAMPLES),
+    st.lists(st.tuples(st.integers(0, 400), st.integers(0, 3), PIECES | st.text(max_size=2)), min_size=1, max_size=4),
+    st.booleans(),
+)
+def test_damaged_text_raises_only_our_errors(text, edits, rates):
+    parts = re.findall(r"[\w.]+|.", text, re.S)
+    for place, length, piece in edits:
+        parts[place % len(parts) : place % len(parts) + length] = [piece]
+    only_our_errors("".join(parts), rates=rates)
+
+
+@settings(max_examples=300)
+@given(
+    st.binary(max_size=60) | st.lists(PIECES, max_size=25).map("".join),
+    st.sampled_from(["", "a.tra", "a.mtx", "a.toml", "a.json", "a.jmva"]),
+)
+def test_noise_raises_only_our_errors(content, name):
+    only_our_errors(content, name=name)
+
+
+@given(st.integers(4, len(LABELLED["workbook"]) - 1), st.binary(min_size=1, max_size=3))
+def test_a_damaged_workbook_raises_only_our_errors(place, noise):
+    only_our_errors(LABELLED["workbook"][:place] + noise + LABELLED["workbook"][place + len(noise) :])
