@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-_LEAF = 32  # states; a piece this small is not cut again
+_LEAF = 48  # states; a piece this small is not cut again
 _LANDMARKS = 4
 
 

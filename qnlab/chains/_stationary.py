@@ -5,6 +5,8 @@ States are eliminated tier by tier until one is left; its weight is 1, and the o
 
 import os
 from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,11 +17,12 @@ from .._checks import listed
 from .._progress import Progress
 from ..errors import NotUnique, TooLarge
 from ._dissection import dissect
-from ._elimination import eliminate
+from ._elimination import eliminate, small_weights
 from ._fronts import Stage, plan
+from ._shortcut import checked_lu
 from ._wide import Wide
 
-_DENSE_STATES = 200
+_HANDFUL, _DENSE_STATES, _SHORTCUT_STATES = 12, 200, 3000
 _SAFE_BITS = 830  # weights within this range of each other lose nothing that matters to underflow
 _SAFE_FACTOR = 1e-140  # no product of two numbers above this underflows
 _ASSUMED_MEMORY = 8e9  # bytes, where the system does not say
@@ -41,6 +44,11 @@ def closed_classes(rates: Any) -> list[np.ndarray]:
 
 def stationary(rates: Any, states: Sequence[Any]) -> np.ndarray:
     """For a dense or sparse matrix of rates, whose diagonal is ignored. `states` name its rows in errors."""
+    if len(states) <= _HANDFUL and isinstance(rates, np.ndarray):
+        with suppress(ZeroDivisionError):
+            weights = small_weights(rates.tolist())
+            if min(weights) > _SAFE_FACTOR and (total := sum(weights)) < 1 / _SAFE_FACTOR:
+                return np.array(weights) / total
     return stationary_weights(rates, states).normalised()
 
 
@@ -48,7 +56,8 @@ def stationary_weights(rates: Any, states: Sequence[Any]) -> Wide:
     """Weights in proportion to the stationary probabilities."""
     size = rates.shape[0]
     with np.errstate(all="ignore"):  # overflow and underflow are looked for in the results
-        if size <= _DENSE_STATES:
+        if size <= _DENSE_STATES or (rates.nnz if sparse.issparse(rates) else size**2) > size**2 / 8:
+            _check_memory(size, 4 * size**2)
             weights = _dense_in_doubles(rates.toarray() if sparse.issparse(rates) else rates)
             if weights is not None:
                 return weights
@@ -72,8 +81,10 @@ def _irreducible(rates: sparse.csr_array) -> Wide:
         _check_memory(size, 4 * size**2)
         dense = rates.toarray()
         return _dense_in_doubles(dense) or _dense(Wide.of(dense))
+    rates = sparse.triu(rates, 1, format="csr") + sparse.tril(rates, -1, format="csr") if rates.trace() else rates
+    if size <= _SHORTCUT_STATES and rates.nnz < 12 * size and (weights := checked_lu(rates)) is not None:
+        return Wide.of(weights)
     with Progress(f"Solving {size:,} states") as progress:
-        rates = sparse.triu(rates, 1, format="csr") + sparse.tril(rates, -1, format="csr") if rates.trace() else rates
         tiers = dissect(rates)
         progress.update("planning")
         return _Sweep(size, int(tiers[0].states[0]), plan(rates, tiers), progress).weights()
@@ -92,12 +103,23 @@ def _dense_in_doubles(rates: np.ndarray) -> Wide | None:
     return weights if np.isfinite(weights.mantissa).all() and np.ptp(weights.exponent) < _SAFE_BITS else None
 
 
+def _memory() -> float:
+    """The machine's memory in bytes, or less if the process or its container is limited."""
+    if not hasattr(os, "sysconf"):
+        return _ASSUMED_MEMORY
+    import resource
+
+    limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"), resource.getrlimit(resource.RLIMIT_AS)[0]]
+    with suppress(OSError, ValueError):
+        limits.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    return min(limit for limit in limits if limit > 0)
+
+
 def _check_memory(states: int, doubles: float) -> None:
-    memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") if hasattr(os, "sysconf") else _ASSUMED_MEMORY
-    if 8 * doubles > 0.75 * memory:
+    if doubles > 1e5 and 8 * doubles > 0.75 * (memory := _memory()):
         raise TooLarge(
-            f"solving these {states:,} states would take about {8 * doubles / 1e9:,.1f} GB, over three quarters of "
-            f"this machine's {memory / 1e9:,.1f} GB. Make the model smaller, or use an approximation."
+            f"solving these {states:,} states would take about {8 * doubles / 1e9:,.3g} GB, over three quarters of "
+            f"the {memory / 1e9:,.1f} GB available. Make the model smaller, or use an approximation."
         )
 
 

@@ -19,6 +19,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocato
 from PIL import Image
 
 from ._marks import Cells, legend_handle
+from ._pixels import quick_png, remember_text
 from ._style import FONT, GREY, INK, WIDTH, zoom
 
 if TYPE_CHECKING:
@@ -46,6 +47,7 @@ class Canvas:
     def png(self, picture: "Picture", quick: bool = False) -> bytes:
         with _LOCK:
             limits = self._prepare(picture)
+            remember_text(renderer := self._agg.get_renderer())
             if limits in self._backgrounds:
                 self._agg.restore_region(self._backgrounds[limits])
             else:
@@ -53,12 +55,13 @@ class Canvas:
                 if len(self._backgrounds) == _KEPT_BACKGROUNDS:
                     del self._backgrounds[next(iter(self._backgrounds))]
                 self._backgrounds[limits] = self._agg.copy_from_bbox(self._figure.bbox)
-            renderer = self._agg.get_renderer()
             for artist in self._foreground(picture):
                 artist.draw(renderer)
-            image = Image.fromarray(np.asarray(self._agg.buffer_rgba())).convert("RGB")
+            pixels = np.array(self._agg.buffer_rgba())
+        if quick:
+            return quick_png(pixels)
         buffer = io.BytesIO()
-        image.save(buffer, "png", compress_level=1 if quick else 6)
+        Image.fromarray(pixels).convert("RGB").save(buffer, "png")
         return buffer.getvalue()
 
     def export(self, picture: "Picture", kind: str) -> bytes:

@@ -1,5 +1,6 @@
 """One explorer for any model: pick, paste or upload it, and see what every method makes of it."""
 
+import re
 from dataclasses import replace
 from itertools import islice
 from typing import Any
@@ -105,6 +106,11 @@ _READINGS: dict[str, dict[str, Any]] = {
 _FIRST = "courtois_shuffled.csv"
 
 
+def _choose(flag: re.Match[str]) -> str:
+    """The workbench's counterpart of an option of the command."""
+    return ("Choose" if flag[1] == "P" else "choose") + (' "as rates"' if flag[2] == "rates" else ' "transposed"')
+
+
 @view(
     {
         "Courtois's matrix, shuffled": {},
@@ -142,8 +148,8 @@ def workbench(
         else:
             source, model = "", load(examples()[example], **_READINGS[reading])
     except QnlabError as error:
-        message = str(error).replace("ass --rates", 'ick "as rates"').replace("ass --transposed", 'ick "transposed"')
-        raise type(error)(message.replace(" pick ", " choose ").replace(" Pick ", " Choose ")) from None
+        message = re.sub("([Pp])ass --(rates|transposed)", _choose, str(error))
+        raise type(error)(message.replace("leave out --rates", 'choose "by the row sums"')) from None
     if isinstance(model, Network) and not partition.strip():
         picture = network_picture(model, subnetwork)
     else:

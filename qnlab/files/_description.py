@@ -76,8 +76,15 @@ def _check_values(value: Any) -> None:
             _check_values(each)
     elif isinstance(value, str) and not value.isprintable():
         raise ModelError(f"the name {value[:40]!a} has a character that cannot be printed.")
-    elif isinstance(value, int | float) and value and not 1e-30 <= abs(value) <= 1e30:
+    elif isinstance(value, int | float) and value not in (0, float("inf")) and not 1e-30 <= abs(value) <= 1e30:
         raise ModelError(f"the number {shown(value)} is out of range; sizes run from 1e-30 to 1e30.")
+
+
+def _whole(value: Any) -> Any:
+    """Some programs write 4 as 4.0."""
+    if isinstance(value, dict):
+        return {key: _whole(each) for key, each in value.items()}
+    return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
 def network_from(description: Any) -> Network:
@@ -90,7 +97,7 @@ def network_from(description: Any) -> Network:
             _check_values(keys)
             if not {"rate", "rates"} & set(_table(keys, "it", _STATION_KEYS)):
                 raise ModelError("it needs a rate.")
-            stations[name] = Station(**keys)
+            stations[name] = Station(**{key: _whole(value) for key, value in keys.items()})
         except QnlabError as error:
             raise type(error)(f"station {shown(name)}: {error}") from None
     _check_values(description)
@@ -101,4 +108,4 @@ def network_from(description: Any) -> Network:
                     raise ModelError(
                         f'the {key} at {shown(name)} has a table in a table. Name a class as in "cpu:batch".'
                     )
-    return Network(**description | {"stations": stations})
+    return Network(**description | {"stations": stations, "population": _whole(description.get("population"))})

@@ -76,6 +76,9 @@ def read_list(rows: list[Row], columns: dict[str, int], reading: Reading, header
     for source, target, cell, line in moves:
         entries.add(rows_of[source], rows_of[target], cell, line)
     reading.notes.append(f"It is a list of {len(moves):,} moves.")
+    entered = {move[not reading.transposed] for move in moves}
+    if lacking := [state for state in states if state not in entered]:
+        reading.notes.append(f"No line leads into {listed(lacking)}; check the spelling.")
     if repeats := len(moves) - len({move[:2] for move in moves}):
         reading.notes.append(f"{repeats} of them repeat a pair of states, and are added up.")
     if header and (unused := [cell for i, cell in enumerate(header.cells) if cell and i not in wanted]):

@@ -109,7 +109,7 @@ def _read(
     if sheet is not None:
         raise ModelError(f"there is no sheet {shown(sheet)}, because this is not an .xlsx workbook.")
     text = _decoded(content, encoding, reading) if isinstance(content, bytes) else content
-    text = re.sub("[\ufeff\u200b\x1a]", "", text.replace("\r\n", "\n").replace("\r", "\n"))
+    text = re.sub("[\ufeff\u200b\x1a]|(?m:^```\\w*$)", "", text.replace("\r\n", "\n").replace("\r", "\n"))
     if odd := re.search("[\x00-\x08\ud800-\udfff]", text):
         raise ModelError(f"this is not a text file: it holds the character {odd[0]!a}.")
     start = text.lstrip()[:2000]

@@ -7,6 +7,8 @@ from scipy import sparse
 from support import close, random_rates, random_split, seeds, solve_precisely
 
 import qnlab as qn
+from qnlab.chains._shortcut import checked_lu
+from qnlab.papers import brandwajn
 
 
 @given(seeds, st.sampled_from([1, 1e-7, 1e-14]))
@@ -24,6 +26,48 @@ def with_known_answer(graph, rng, spread):
     truth = 10 ** rng.uniform(-spread, 0, len(graph))
     order = rng.permutation(len(graph))
     return (sparse.diags_array(1 / truth) @ flows).tocsr()[order][:, order], truth[order] / truth.sum()
+
+
+@given(seeds, st.integers(0, 14))
+def test_the_shortcut_is_right_or_declines(seed, power):
+    """Two lattices joined by one weak link. LU loses about `power` digits here."""
+    rng, lattice = np.random.default_rng(seed), nx.to_scipy_sparse_array(nx.grid_2d_graph(12, 12), dtype=float)
+    flows = sparse.lil_array(sparse.block_diag([lattice, lattice]))
+    flows[0, 200] = flows[200, 0] = 10.0**-power
+    truth = 10 ** rng.uniform(-30, 0, 288)
+    rates = sparse.csr_array(sparse.diags_array(1 / truth) @ flows)
+    weights = checked_lu(rates)
+    assert (weights is None) == (power > 4) or power in (3, 4)
+    close(
+        weights / weights.sum() if weights is not None else qn.Chain(rates).stationary(),
+        truth / truth.sum(),
+        relative=1e-13,
+    )
+
+
+@pytest.mark.parametrize("N", [20, 30])
+def test_every_entry_of_the_central_server_in_any_order(N):
+    mu, visits = np.array([1, 0.8, 0.6, 1.2]), [1, 0.4, 0.3, 0.2]
+    chain = qn.Network(
+        {f"s{i}": qn.Station(rate) for i, rate in enumerate(mu)}, [[0.1, *visits[1:]], *[[1, 0, 0, 0]] * 3], N
+    ).chain()
+    order = np.random.default_rng(N).permutation(len(chain))
+    truth = np.prod((visits / mu) ** np.array(chain.states), axis=1)[order]
+    close(qn.Chain(chain.rates[order][:, order]).stationary(), truth / truth.sum(), relative=1e-12)
+
+
+def test_conditionals_where_the_groups_underflow():
+    chain = brandwajn.coupled_queues(N1=5000, N2=20)
+    empty = qn.conditionals.exact(chain, qn.Partition.by(chain, "n1"))[::21]
+    assert chain.stationary()[-1] == 0 and np.isfinite(empty).all()
+    close(empty[30:-30], 0.650422, 5e-7)
+    close(empty[100:-100], empty[100], relative=1e-12)
+
+
+def test_a_solve_that_would_not_fit_is_refused_with_an_estimate(monkeypatch):
+    monkeypatch.setattr("qnlab.chains._stationary._memory", lambda: 1e6)
+    with pytest.raises(qn.TooLarge, match=r"would take about [\d.]+ GB"):
+        brandwajn.coupled_queues(N1=70, N2=70).stationary()
 
 
 def one_way_torus(side):

@@ -76,3 +76,16 @@ def test_tables_keep_text_as_text():
     assert "<b>" not in table._repr_html_()
     assert table.to_csv().split() == ["<b>", "'=1+1", "a|b_$", "-1.5"]
     assert r"a\|b\_\$" in table.to_markdown() and r"a\textbar{}b\_\$" in table.to_latex()
+
+
+def test_the_quick_png_holds_the_same_pixels():
+    picture = Picture(
+        "A line.",
+        [Panel([Line([0, 1], [0, 1], "line")], "x", "y")],
+        "A caption that is long enough to be set word by word.",
+    )
+    quick, careful = (Image.open(io.BytesIO(Canvas().png(picture, each))).convert("RGB") for each in (True, False))
+    assert (
+        quick.tobytes() == careful.tobytes()
+        and quick.crop((0, quick.height - 45, 400, quick.height)).getextrema()[0][0] < 60
+    )

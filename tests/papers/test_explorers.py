@@ -16,6 +16,8 @@ VIEWS = {
 } | {"workbench": workbench}
 # The settings that are meant to give a sentence in place of a picture.
 REFUSALS = {
+    ("workbench", "reading", "as rates"): 'choose "by the row sums"',
+    ("workbench", "reading", "transposed"): "transposed",
     ("aggregation_survey.overflow_traffic", "overflow_mu", 0.3): "unstable",
     ("aggregation_survey.overflow_traffic", "preset", "Overloaded"): "unstable",
     ("courtois.open_aggregate", "arrival_rate", 1): "unstable",

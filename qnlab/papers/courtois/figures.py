@@ -12,6 +12,7 @@ from ._views_networks import (
     special_cases,
     theorem_3,
 )
+from ._views_rounding import usual_solver
 
 __all__ = [
     "figure_1",
@@ -21,6 +22,7 @@ __all__ = [
     "error_against_epsilon",
     "time_scales",
     "theorem_1",
+    "usual_solver",
     "dummy_server",
     "theorem_3",
     "special_cases",
