@@ -10,6 +10,10 @@ dependencies:
   - ipywidgets>=8.1
   - jupyterlab>=4.2
   - openpyxl>=3.1
+  - nbformat>=5.9
+  - mistune>=3.0
+  - pygments>=2.15
+  - latex2mathml>=3.77
   - pip
   - pip:
       - -e .

@@ -8,7 +8,7 @@ from typing import Any
 
 import qnlab as qn
 from qnlab.display import Explorer, Slider, View, workbench
-from qnlab.papers import PAPERS
+from qnlab.papers import PAPERS, opening
 
 
 def milliseconds(explorer: Explorer, **values: Any) -> float:
@@ -43,7 +43,8 @@ def measure(view: View) -> tuple[int, int]:
 
 if __name__ == "__main__":
     modules = {paper: vars(import_module(f"qnlab.papers.{paper}.figures")) for paper in PAPERS} | {
-        "display": {"workbench": workbench}
+        "opening": vars(opening),
+        "display": {"workbench": workbench},
     }
     rows = []
     for paper, names in modules.items():

@@ -43,6 +43,19 @@ def _parser() -> argparse.ArgumentParser:
     figures.add_argument("papers", nargs="*", metavar="PAPER", help=f"{', '.join(PAPERS)} (default: all)")
     figures.add_argument("--out", required=True, type=Path, metavar="DIR")
 
+    for each in (lab, figures):
+        each.add_argument("--projector", action="store_true", help="enlarge the text of every picture")
+
+    export = commands.add_parser("export", help="write the notebooks as HTML handouts")
+    export.add_argument("--out", required=True, type=Path, metavar="DIR")
+    export.add_argument(
+        "--solutions", action=argparse.BooleanOptionalAction, default=False, help="include the exercises' solutions"
+    )
+    export.add_argument("--slides", action="store_true", help="one slide at a time, moved with the arrow keys")
+    export.add_argument(
+        "--notebooks", type=Path, metavar="DIR", help="your own saved copies, in place of the originals"
+    )
+
     solve = commands.add_parser("solve", help="solve a chain or a network in a file")
     solve.add_argument(
         "file", type=Path, metavar="FILE", help="CSV, TSV, text, .xlsx, .mtx, .tra, .toml, .json or .jmva"
@@ -77,12 +90,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for_jupyter: list[str] = []
     if words[:1] == ["lab"]:
         # Split by hand, or the 8890 of "--port 8890" would be taken for DIR.
-        foreign = (
-            i for i, word in enumerate(words) if word.startswith("-") and word not in ("--fresh", "-h", "--help")
-        )
-        first = next(foreign, len(words))
-        for_jupyter = [word for word in words[first:] if word not in ("--", "--fresh")]
-        words = words[:first] + ["--fresh"] * ("--fresh" in words[first:])
+        ours = ("--fresh", "--projector", "-h", "--help")
+        first = next((i for i, word in enumerate(words) if word.startswith("-") and word not in ours), len(words))
+        for_jupyter = [word for word in words[first:] if word not in ("--", *ours)]
+        words = words[:first] + [word for word in words[first:] if word in ours]
     options = parser.parse_args(words, argparse.Namespace(for_jupyter=for_jupyter))
     try:
         import_module(f"._commands.{options.command}", __package__).run(options)

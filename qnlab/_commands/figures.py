@@ -7,6 +7,7 @@ from importlib import import_module
 
 from .._checks import unknown
 from .._table import Table
+from ..display import projector
 from ..papers import PAPERS
 from .output import page, write_all
 
@@ -40,6 +41,7 @@ def _paper(paper: str) -> tuple[dict[str, bytes], str, str]:
 def run(options: Namespace) -> None:
     for paper in set(options.papers) - set(PAPERS):
         raise unknown("paper", paper, PAPERS)
+    projector(options.projector)
     options.out.mkdir(parents=True, exist_ok=True)
     files: dict[str, bytes] = {}
     index = ""

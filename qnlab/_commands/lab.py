@@ -37,5 +37,7 @@ def run(options: Namespace) -> None:
     as_root = ["--allow-root"] * (
         hasattr(os, "geteuid") and os.geteuid() == 0 and "--allow-root" not in options.for_jupyter
     )
+    if options.projector:
+        os.environ["QNLAB_PROJECTOR"] = "1"  # the kernels inherit it
     os.chdir(folder)
     main([f"--LabApp.default_url=/lab/tree/{originals()[0].name}", *as_root, *options.for_jupyter])

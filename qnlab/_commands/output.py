@@ -14,12 +14,11 @@ _STYLE = """body{font:17px/1.5 system-ui,sans-serif;max-width:900px;margin:2em a
 img{max-width:100%}table{border-collapse:collapse}td,th{padding:2px 12px;border-bottom:1px solid #ddd}"""
 
 
-def page(title: str, body: str) -> bytes:
+def page(title: str, body: str, style: str = "", heading: bool = True) -> bytes:
     title = html.escape(title)
-    head = f'<meta charset="utf-8"><title>{title}</title><style>{_STYLE}</style>'
-    return (
-        f'<!doctype html>\n<html lang="en"><head>{head}</head><body><h1>{title}</h1>\n{body}\n</body></html>\n'.encode()
-    )
+    head = f'<meta charset="utf-8"><meta name="viewport" content="width=device-width"><title>{title}</title><style>{_STYLE}{style}</style>'
+    body = f"<h1>{title}</h1>\n" * heading + body
+    return f'<!doctype html>\n<html lang="en"><head>{head}</head><body>{body}\n</body></html>\n'.encode()
 
 
 def write_all(folder: Path, files: Mapping[str, bytes]) -> None:

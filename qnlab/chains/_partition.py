@@ -61,7 +61,7 @@ class Partition(Tabular):
         """The groups 0, 1, 2 ... with these lists of states."""
         group_of = np.full(len(chain), -1)
         for number, group in enumerate(groups):
-            for state in [group] if isinstance(group, str) else group:
+            for state in [group] if isinstance(group, str) and group in chain._rows else group:
                 if group_of[chain.index(state)] >= 0:
                     raise ModelError(f"state {shown(state)} is listed twice.")
                 group_of[chain.index(state)] = number

@@ -1,5 +1,6 @@
 """The workbook's look. Styles differ in dash and marker too, so they survive greyscale and colour blindness."""
 
+import os
 from typing import Any, NamedTuple
 
 INK, GREY, PALE, ALERT = "#1a1a1a", "#777777", "#dddddd", "#CC3311"
@@ -45,13 +46,13 @@ def style_of(key: str | int | Style) -> Style:
 
 
 class _Screen:
-    zoom = 1.0
+    enlarged = os.environ.get("QNLAB_PROJECTOR", "") not in ("", "0")
 
 
 def projector(on: bool = True) -> None:
     """Enlarge the text and lines of every picture that is drawn from now on."""
-    _Screen.zoom = 1.25 if on else 1.0
+    _Screen.enlarged = on
 
 
 def zoom() -> float:
-    return _Screen.zoom
+    return 1.25 if _Screen.enlarged else 1.0

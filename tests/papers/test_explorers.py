@@ -5,7 +5,7 @@ from importlib import import_module
 import pytest
 
 from qnlab.display import View, workbench
-from qnlab.papers import PAPERS
+from qnlab.papers import PAPERS, opening
 
 MODULES = {paper: import_module(f"qnlab.papers.{paper}.figures") for paper in PAPERS}
 VIEWS = {
@@ -13,7 +13,7 @@ VIEWS = {
     for paper, module in MODULES.items()
     for name, item in vars(module).items()
     if isinstance(item, View)
-} | {"workbench": workbench}
+} | {"workbench": workbench, "opening": opening.breaks}
 # The settings that are meant to give a sentence in place of a picture.
 REFUSALS = {
     ("workbench", "reading", "as rates"): 'choose "by the row sums"',
