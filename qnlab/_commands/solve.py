@@ -1,6 +1,7 @@
 """`qnlab solve`: a model file in, its solution out."""
 
 import json
+import math
 import sys
 from argparse import Namespace
 from dataclasses import replace
@@ -18,6 +19,7 @@ from ..files import load
 from ..networks import Measures, Network, Solution, marie, product_form, simulate, solve, solve_chain
 from ..networks._equivalents import equivalent_table
 from ..networks._solution import MEASURES
+from ..networks._states import total_room
 
 _Answer = tuple[dict[str, Any], list[Table]]  # as JSON, and as tables
 _FOR_CHAINS = {name.replace(" ", "-"): method for name, method in METHODS.items()}
@@ -63,6 +65,10 @@ def _solution(network: Network, options: Namespace) -> Solution:
         _refuse_unused(options, ["seed", "events"], "is for --method simulation")
     if network.closed:
         _refuse_unused(options, ["max_jobs"], "is for open networks")
+    if method not in ("exact", "chain") and options.subnetwork is None:
+        _refuse_unused(options, ["max_jobs"], "is for --method chain")
+    if method == "exact" and options.max_jobs is not None and (options.subnetwork is None or options.partition):
+        method = "chain"
     given = {name: getattr(options, name) for name in ("seed", "events") if getattr(options, name) is not None}
     ways = {
         "exact": lambda: solve(network, max_jobs=options.max_jobs),
@@ -124,13 +130,17 @@ def run(options: Namespace) -> None:
             raise ModelError("--population is for a closed network with one class.")
         model = replace(model, population=dict.fromkeys(model.classes, options.population) or options.population)
     found, tables = _chain(model, options) if isinstance(model, Chain) else _network(model, options)
+    saved = []
     if options.partition is None:
         _refuse_unused(options, ["mean"], "needs a --partition")
     else:
+        if isinstance(model, Network) and options.max_jobs is None and total_room(model) == math.inf:
+            raise ModelError("an open network's chain has no last state, so --partition needs --max-jobs.")
         chain = model if isinstance(model, Chain) else model.chain(max_jobs=options.max_jobs)
         analysis = analyse(chain, options.partition, options.mean)
         found["partition"], tables = _analysis(analysis), tables + analysis.tables()
+        saved = [analysis.states()]
     if options.csv:
-        Tables(tables).save(options.csv)
+        Tables(tables + saved).save(options.csv)
     text = json.dumps(found, allow_nan=False) if options.json else repr(Tables(tables))
     print(text.encode(encoding := sys.stdout.encoding or "utf-8", "backslashreplace").decode(encoding))

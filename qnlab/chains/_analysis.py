@@ -7,9 +7,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from .._checks import listed, unknown
+from .._checks import listed, shown, unknown
 from .._table import Report, Table
-from ..errors import NotApplicable, NotConverged, NotUnique, TooLarge
+from ..errors import ModelError, NotApplicable, NotConverged, NotUnique, TooLarge
 from ._bounds import Bounds, is_lumpable, probability_bounds, rate_bounds
 from ._chain import Chain
 from ._comparison import Comparison, compare
@@ -36,6 +36,14 @@ class Analysis(Report):
     takahashi: Converged[np.ndarray] | None
     reasons: dict[str, str]
 
+    def states(self) -> Table:
+        """Every state, with its group and its probability."""
+        groups = [self.partition.labels[group] for group in self.partition.group_of]
+        return Table(
+            ["state", "group", "probability"],
+            list(zip(map(_name, self.chain.states), groups, self.chain.stationary().tolist())),
+        )
+
     def tables(self) -> list[Table]:
         steps = self.takahashi and f"converges to {self.takahashi.tolerance:g} in {len(self.takahashi.history)} steps"
         facts: dict[str, Any] = {
@@ -61,12 +69,24 @@ class Analysis(Report):
         ]
 
 
+def _name(state: Any) -> Any:
+    return (
+        ", ".join(f"{field}={part}" for field, part in zip(state._fields, state))
+        if hasattr(state, "_fields")
+        else state
+    )
+
+
 def partition_from_text(chain: Chain, text: str) -> Partition:
     """From "suggested", "suggested 3", lists of states such as "a, b; c", or an expression."""
     if found := re.fullmatch(r"\s*(?:suggested|auto|)\s*(?:(?<=\s)(\d{1,6}))?\s*", text):
         return suggest_partition(chain, int(found[1]) if found[1] else None)
     if ";" not in text and "|" not in text:
-        return Partition.by(chain, text)
+        if len(partition := Partition.by(chain, text)) == 1 < len(chain):
+            raise ModelError(
+                f'{shown(text)} puts every state in one group. Try "suggested 3", or lists such as "0, 1; 2".'
+            )
+        return partition
     by_name = {str(state): state for state in chain.states}
     groups = []
     for part in filter(str.strip, re.split("[;|]", text)):

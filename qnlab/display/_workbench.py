@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from .._table import Table, gap_text
+from .._table import gap_text
 from ..chains import Analysis, Chain, Partition, analyse, gauss_seidel_steps, power_steps, takahashi_steps
 from ..errors import ModelError, NotApplicable, QnlabError, TooLarge
 from ..files import examples, load, loads
 from ..networks import Network, solve
 from ..networks._equivalents import equivalent_table
 from ._controls import Choice, Pasted, Typed, Upload
-from ._drawing import block_lines, state_graph
+from ._drawing import block_lines, state_graph, state_positions
 from ._explorer import view
 from ._marks import Cells, Line, Mark, Text, bars
 from ._picture import Panel, Picture
@@ -59,10 +59,17 @@ def analysis_picture(analysis: Analysis) -> Picture:
     panels, note = [Panel(marks, title="Sorted by group", width=1.25)], " ".join(chain.notes)
     if size <= _MOST_IN_GRAPH:
         unnamed = [replace(mark, label="") if mark.label else mark for mark in state_graph(chain, groups)]  # type: ignore[type-var]
+        unnamed = [mark for mark in unnamed if not isinstance(mark, Text)]
+        labels = [_short(state, 6) for state in chain.states] if size <= _MOST_NAMED else []
+        unnamed += [
+            Text(x, y, name, min(0.9, 12 / size / max(len(name), 1) + 0.3))
+            for (x, y), name in zip(state_positions(chain), labels)
+        ]
         panels.append(Panel(unnamed, title="The states", width=0.9))
     try:
         curves = iteration_errors(chain, groups, 20)
-        panels.append(Panel(curves, "iteration", "largest relative error", "Iterations", "y", ylim=(1e-16, 100)))
+        top = max(100, 10 * max(curve.y.max() for curve in curves))
+        panels.append(Panel(curves, "iteration", "largest relative error", "Iterations", "y", ylim=(1e-16, top)))
     except (NotApplicable, TooLarge):
         pass  # the tables give the reason
     alt = "The chain's matrix sorted by group, its state graph, and the error of three iterations."
@@ -160,7 +167,6 @@ def workbench(
             raise TooLarge(
                 f"{len(chain):,} states are too many to draw; the limit is {_MOST_STATES:,}. Use qnlab solve."
             )
-        picture = analysis_picture(analyse(chain, partition))
-        states = Table(["state", "probability"], [*zip(chain.states, chain.stationary().tolist())])
-        picture = replace(picture, tables=[*picture.tables, states])
+        picture = analysis_picture(analysis := analyse(chain, partition))
+        picture = replace(picture, tables=[*picture.tables, analysis.states()])
     return replace(picture, note=f"{source} {picture.note}".strip())

@@ -40,6 +40,11 @@ def text_rows(text: str) -> list[Row]:
         lines[0], delimiters = "", hint[1]
     sample = [line[:2000] for line in lines[:5000] if line.strip()][:60]
     delimiter = max(delimiters, key=lambda each: _fitness(sample, each))
+    point = delimiter == ";" and re.search(r"(?<![\d.])[1-9]\d{0,2}\.\d{3}(?![\d.])", text)
+    if point and not re.search(r"(?<!\d)0\.\d|\.(\d{1,2}|\d{4,})(?!\d)", text):
+        raise ModelError(
+            f"the point in {shown(point[0])} may mark decimals or thousands. Write a decimal comma, or leave it out."
+        )
     _check_cells(text.count(delimiter) if delimiter != " " else sum(len(line.split()) for line in lines))
     try:
         return list(_split(lines, delimiter))
@@ -50,6 +55,8 @@ def text_rows(text: str) -> list[Row]:
 def _pasted_rows(text: str) -> list[Row]:
     """An array as MATLAB, Julia, Python or JSON write it."""
     code = re.sub(r"^[ \t]*[#%].*|[ \t][#%] .*", "", text, flags=re.M).strip()
+    if re.search(r"\]\s*\)?(\.?'|\.T);?$", code):
+        raise ModelError("the array ends in a transpose. Leave that out, and pass --transposed.")
     if found := _PASTED.fullmatch(code):
         inside = re.sub(r"\.\.\.[ \t]*\n", " ", found[1])
         rows = inside.replace("[", " ").split("]") if "[" in inside else re.split(r"[;\n]", inside)
@@ -57,6 +64,10 @@ def _pasted_rows(text: str) -> list[Row]:
         rows = code.split(";")
     else:
         return []
+    if sums := re.search(r"\d[-+*]\d[\d.]*", " ".join(rows)):
+        raise ModelError(
+            f"the array has arithmetic in it ({shown(sums[0])}). Write each entry as a number or a fraction."
+        )
     cells = (re.findall(r"[^\s,;]+", re.sub(r" ?/ ?", "/", row)) for row in rows)
     return [Row(number, each) for number, each in enumerate(filter(None, cells), 1)]
 

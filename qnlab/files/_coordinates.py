@@ -97,6 +97,8 @@ def read_matrix_market(text: str, reading: Reading) -> Chain:
         for line in lines:
             _add(entries, line, 1, size, most_words=3)
         _check_count(sizes[2], len(entries.cells))
+        if symmetric and len({row > column for row, column in zip(entries.rows, entries.columns) if row != column}) > 1:
+            raise ModelError('it says "symmetric", but has entries on both sides of the diagonal. Write "general".')
     else:
         cells = [(word, number) for number, words in lines for word in words]
         _check_count(size * (size + 1) // 2 if symmetric else size**2, len(cells))

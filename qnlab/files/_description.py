@@ -8,6 +8,8 @@ from typing import Any
 from .._checks import shown, unknown
 from ..errors import ModelError, QnlabError, TooLarge
 from ..networks import Network, Station
+from ._entries import Reading
+from ._numbers import is_number, rounding_allowance, value_of
 
 MAX_CHARACTERS, MAX_DEPTH = 5_000_000, 20
 _KEYS = ("population", "arrivals", "stations", "routing")
@@ -31,16 +33,16 @@ def _check_shape(text: str) -> None:
         raise TooLarge(f"it is nested more than {MAX_DEPTH} levels deep.")
 
 
-def read_toml(text: str) -> Network:
+def read_toml(text: str, reading: Reading) -> Network:
     _check_shape(text)
     try:
         description = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise ModelError(f"it is not valid TOML: {error}.") from None
-    return network_from(description)
+    return network_from(description, reading)
 
 
-def read_json(text: str) -> Network:
+def read_json(text: str, reading: Reading) -> Network:
     def table(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         found: dict[str, Any] = {}
         for key, value in pairs:
@@ -54,7 +56,7 @@ def read_json(text: str) -> Network:
         description = json.loads(text, object_pairs_hook=table)
     except (ValueError, RecursionError) as error:
         raise ModelError(f"it is not valid JSON: {error}.") from None
-    return network_from(description)
+    return network_from(description, reading)
 
 
 def _table(value: Any, name: str, keys: tuple[str, ...]) -> dict[str, Any]:
@@ -87,7 +89,28 @@ def _whole(value: Any) -> Any:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
-def network_from(description: Any) -> Network:
+def _routing_row(name: str, row: Any, closed: bool, reading: Reading) -> Any:
+    """With fractions such as "1/3" worked out, and rounding mended or pointed out."""
+    if not isinstance(row, dict) or not all(is_number(str(p)) and "," not in str(p) for p in row.values()):
+        return row
+    try:
+        values = {key: value_of(str(p), 0) for key, p in row.items()}
+    except ModelError:
+        return row
+    total = sum(values.values())
+    if not 1e-9 < abs(total - 1) <= min(0.02, rounding_allowance(map(str, row.values()), True) * (1 + 1e-6)):
+        return values
+    if total < 1 and not closed:
+        reading.notes.append(
+            f"The routing from {shown(name)} sums to {total:.6g}, so {1 - total:.2g} leaves. "
+            'If that is rounding, write fractions such as "1/3".'
+        )
+        return values
+    reading.notes.append(f"Rounding makes the routing from {shown(name)} sum to {total:.6g}; it is rescaled.")
+    return {key: p / total for key, p in values.items()}
+
+
+def network_from(description: Any, reading: Reading) -> Network:
     described = _table(description, "the file", _KEYS).get("stations")
     if not isinstance(described, dict) or not described:
         raise ModelError("it needs a table of stations by name, such as [stations.cpu].")
@@ -108,4 +131,9 @@ def network_from(description: Any) -> Network:
                     raise ModelError(
                         f'the {key} at {shown(name)} has a table in a table. Name a class as in "cpu:batch".'
                     )
+    if isinstance(description.get("routing"), dict):
+        closed = "population" in description
+        description["routing"] = {
+            name: _routing_row(name, row, closed, reading) for name, row in description["routing"].items()
+        }
     return Network(**description | {"stations": stations, "population": _whole(description.get("population"))})

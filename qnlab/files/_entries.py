@@ -16,6 +16,7 @@ from ..errors import ModelError, TooLarge
 from ._numbers import check_decimal_marks, rounding_allowance, value_of
 
 _LARGEST_ROUNDING = 0.05  # a row that misses by more is taken for a mistake, however few its digits
+_SINGLE = 2e-7  # single precision, which programs print with more digits than it has
 
 
 @dataclass
@@ -96,7 +97,7 @@ class _Matrix:
         if default_rates and not declared and not diagonal.any():
             reading.notes.append("Its rows do not sum to 1.")
             return self._bare_rates(reading, diagonal)
-        raise self._not_stochastic(diagonal, declared)
+        raise self._not_stochastic(diagonal, declared, default_rates)
 
     def _name(self, row: Any) -> str:
         return shown(self.states[row])
@@ -117,13 +118,18 @@ class _Matrix:
         starts = np.searchsorted(index[order], np.arange(len(self.states) + 1))
         for row in np.flatnonzero(misses > ROW_TOLERANCE * scale):
             cells = (self.cells[i] for i in order[starts[row] : starts[row + 1]])
-            if misses[row] > rounding_allowance(cells, total != 100) * (1 + 1e-6):
+            if misses[row] > max(rounding_allowance(cells, total != 100) * (1 + 1e-6), _SINGLE * total):
                 return int(row)
         return None
 
     def _note_rounding(self, reading: Reading, total: float, mend: str) -> None:
         misses, scale = self._misses(self.rows, total)
         if len(rounded := np.flatnonzero(misses > ROW_TOLERANCE * scale)):
+            across, across_scale = self._misses(self.columns, total)
+            if np.all(across <= ROW_TOLERANCE * across_scale):
+                raise ModelError(
+                    f"row {self._name(rounded[0])} does not quite sum to {total}. {self._transposed(total)}"
+                )
             names = listed(self.states[row] for row in rounded.tolist())
             reading.notes.append(
                 f"Rounding leaves the sums of rows {names} up to {misses.max():.2g} from {total}; {mend}."
@@ -172,7 +178,7 @@ class _Matrix:
             f"The columns do sum to {total}, so it is probably transposed. Pass --transposed, or swap rows and columns."
         )
 
-    def _not_stochastic(self, diagonal: np.ndarray, declared: str) -> ModelError:
+    def _not_stochastic(self, diagonal: np.ndarray, declared: str, default_rates: bool) -> ModelError:
         if diagonal.min() < 0:
             return ModelError(
                 f"it says that it holds probabilities, but row {self._name(diagonal.argmin())} has {diagonal.min():g}."
@@ -185,7 +191,7 @@ class _Matrix:
                 f"row {self._name(sums.argmin())} is all zero, so it is not a distribution. If that state is absorbing, "
                 "put 1 on its diagonal; otherwise fill in the row."
             )
-        if not mend and not diagonal.any() and not declared:
+        if not mend and (default_rates or not diagonal.any()) and not declared:
             mend = "If these are rates, pass --rates."
         mend = (
             mend

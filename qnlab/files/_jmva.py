@@ -143,7 +143,9 @@ def read_jmva(text: str, reading: Reading) -> Network:
             station |= {key: value[only] for key, value in station.items() if isinstance(value, dict)}
         arrivals = {key.removesuffix(f":{only}"): rate for key, rate in arrivals.items()}
     population = loads if len(classes) > 1 else sum(loads.values())
-    return network_from({"stations": stations} | ({"population": population} if closed else {"arrivals": arrivals}))
+    return network_from(
+        {"stations": stations} | ({"population": population} if closed else {"arrivals": arrivals}), reading
+    )
 
 
 def _arrivals(rates: dict[str, float], stations: dict[str, dict[str, Any]]) -> dict[str, float]:

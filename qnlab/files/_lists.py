@@ -12,8 +12,8 @@ from ._entries import Entries, Reading, check_states
 from ._numbers import is_number, is_whole
 
 _ROLES = {
-    "from": r"(from|source|src|origin|start)( ?state)?|state ?from",
-    "to": r"(to|target|dst|dest|destination|end|next)( ?state)?|state ?to",
+    "from": r"(from|source|src|origin|start)( ?state)?|state ?from|i",
+    "to": r"(to|target|dst|dest|destination|end|next)( ?state)?|state ?to|j",
     "rates": r"(transition )?(rates?|intensity)\b.*",
     "probabilities": r"(transition )?(prob|probability|probabilities)\b.*|p",
     "": r"weight|value",
@@ -39,18 +39,34 @@ def list_header(row: Row) -> dict[str, int]:
     found = [
         (role, i) for role, pattern in _ROLES.items() for i, name in enumerate(names) if re.fullmatch(pattern, name)
     ]
+    found = [each for each in found if each[0] in ("from", "to", "rates") or "rates" not in dict(found)]
     columns = dict(found)
     return columns if {"from", "to"} < set(columns) and len(found) == len(columns) == 3 else {}
+
+
+def _numbered(rows: list[Row], header: Row) -> bool:
+    """Whether the lines begin with a row number that has no heading, as pandas and R write them."""
+    firsts = [row.cells[0] for row in rows]
+    room = not header.cells[0] or all(
+        len(row.cells) == len(header.cells) + 1 and not is_number(row.cells[1]) for row in rows
+    )
+    return room and len(set(firsts)) == len(firsts) and all(map(is_whole, firsts))
 
 
 def read_list(rows: list[Row], columns: dict[str, int], reading: Reading, header: Row | None = None) -> Chain:
     (declared,) = set(columns) - {"from", "to"}
     wanted = [columns["from"], columns["to"], columns[declared]]
+    if header and _numbered(rows, header):
+        rows = [row._replace(cells=row.cells[1:] if header.cells[0] else ["", *row.cells[1:]]) for row in rows]
+        reading.notes.append("The first column only numbers the lines.")
     moves, remarks = [], []
+    targets = {cell for row in rows for cell in row.cells[1:] if cell.startswith("#")}
     for row in rows:
         cells = [row.cells[i] if i < len(row.cells) else "" for i in wanted]
         filled = [i for i, cell in enumerate(row.cells) if cell]
-        if row.comment or (len(filled) == 1 and not any(map(is_number, row.cells[filled[0]].split()[-1:]))):
+        if row.comment or row.cells[0].startswith("#") and row.cells[0] not in targets:
+            continue
+        if len(filled) == 1 and not is_number(re.split(r"[\s,;|]", row.cells[filled[0]])[-1]):
             remarks.append(row)
         elif not all(cells):
             raise ModelError(f"line {row.line} should have a state, a state and a number, but has {listed(row.cells)}.")

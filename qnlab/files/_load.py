@@ -122,9 +122,9 @@ def _read(
     if re.match(r"(# Transitions \(|(dtmc|ctmc|mdp)\s*\n\s*\d)", start, re.I) or ending == "tra":
         return read_transitions(text, reading)
     if re.match(r'\{\s*"', start) or (ending == "json" and not start.startswith("[")):
-        return read_json(text)
+        return read_json(text, reading)
     if ending == "toml" or re.search(r"^[ \t]*(\[stations\b|(population|arrivals)[ \t]*=)", text[:100_000], re.M):
-        return read_toml(text)
+        return read_toml(text, reading)
     return read_table(text_rows(text), reading)
 
 

@@ -20,6 +20,10 @@ def is_number(cell: str) -> bool:
     return _NUMBER.fullmatch(cell.translate(_SIGNS)) is not None
 
 
+def is_text(cell: str) -> bool:
+    return cell not in BLANKS and not is_number(cell)
+
+
 def is_whole(cell: str) -> bool:
     return re.fullmatch(r"-?[0-9]{1,15}", cell) is not None
 

@@ -1,19 +1,17 @@
-"""Find the matrix in rows of cells: past the titles, with or without labels, in any order of columns."""
+"""Find the table in rows of cells, past its titles and remarks, and tell a list of moves from a matrix."""
 
 import re
-from collections import Counter
 from dataclasses import replace
-from typing import Any
 
 from .._checks import listed, shown
 from ..chains import Chain
 from ..errors import ModelError
 from ._cells import Row
-from ._entries import Entries, Reading
-from ._lists import label, list_header, note_skipped, read_list
-from ._numbers import BLANKS, is_number, is_whole
+from ._entries import Reading
+from ._grid import Grid, pick
+from ._lists import list_header, note_skipped, read_list
+from ._numbers import is_number, is_text, is_whole
 
-_TOTAL = re.compile(r"((row|column|grand) ?)?(total|sum)s?|Σ", re.I)
 _LIST = {"from": 0, "to": 1, "": 2}
 
 
@@ -22,22 +20,37 @@ def read_table(rows: list[Row], reading: Reading) -> Chain:
         if columns := list_header(row):
             note_skipped(rows[:i], reading)
             return read_list(rows[i + 1 :], columns, reading, row)
+    for row in rows[:5]:
+        if re.fullmatch(r"1\.0e[+-]\d+ \*", text := " ".join(filter(None, row.cells))):
+            raise ModelError(
+                f"line {row.line} scales the matrix by {shown(text)}. In MATLAB, paste the output of mat2str instead."
+            )
+        if re.fullmatch(r"to ?[\\/|] ?from", row.cells[0], re.I) and not reading.transposed:
+            raise ModelError(
+                f"the corner {shown(row.cells[0])} says that moves go from columns to rows. Pass --transposed."
+            )
     above, body, below = _find_body(rows)
     header = above[-1] if above else None
     used = _used_columns(body, header)
-    tight = [_pick(row, used) for row in body]
-    if len(used) == 3 and any(_is_text(row.cells[1]) for row in tight if len(row.cells) > 1) and _all_named(tight):
+    tight = [pick(row, used) for row in body]
+    if len(used) == 3 and any(is_text(row.cells[1]) for row in tight if len(row.cells) > 1) and _all_named(tight):
         return _as_list(above, tight, below, reading)
     could_be_list = len(used) == 3 and all(len(row.cells) == 3 and all(map(is_whole, row.cells[:2])) for row in tight)
     trial = replace(reading, notes=[])
     try:
-        grid = _Grid(above, body, below, used, trial)
+        grid = Grid(above, body, below, used, trial)
         if not could_be_list or grid.is_square():
             chain = grid.chain()
             reading.notes.extend(trial.notes)
             return chain
     except ModelError as error:
-        raise ModelError(f"{error}" + ' If it is a list of moves, head it "from, to, rate".' * could_be_list) from None
+        # A faulty matrix has a diagonal, so it would show a move from a state to itself, or a rate of 0 or less.
+        if not could_be_list or any(
+            a == b or not re.match(r"[0.,]*[1-9]", rate) for a, b, rate in (row.cells for row in tight)
+        ):
+            raise ModelError(
+                f"{error}" + ' If it is a list of moves, head it "from, to, rate".' * could_be_list
+            ) from None
     return _as_list(above, tight, below, reading)
 
 
@@ -50,14 +63,15 @@ def _as_list(above: list[Row], tight: list[Row], below: list[Row], reading: Read
     return read_list(tight + below, _LIST, reading)
 
 
-def _is_text(cell: str) -> bool:
-    return cell not in BLANKS and not is_number(cell)
+def _is_value(cell: str) -> bool:
+    """A number, or what a program writes in place of one."""
+    return is_number(cell) or re.fullmatch(r"-?(nan|inf)|#[A-Z/0]+[!?]|#N/A", cell, re.I) is not None
 
 
 def _all_named(rows: list[Row]) -> bool:
     """Whether the second column names states, as in a list of moves, and is not numbers with one mistyped."""
-    return 2 * sum(len(row.cells) > 1 and _is_text(row.cells[1]) for row in rows) > len(rows) or any(
-        row.cells[1:2] == other.cells[:1] and _is_text(row.cells[1])
+    return 2 * sum(len(row.cells) > 1 and is_text(row.cells[1]) for row in rows) > len(rows) or any(
+        row.cells[1:2] == other.cells[:1] and is_text(row.cells[1])
         for row in rows[:50]
         for other in rows[:50]
         if other.cells
@@ -66,19 +80,23 @@ def _all_named(rows: list[Row]) -> bool:
 
 def _find_body(rows: list[Row]) -> tuple[list[Row], list[Row], list[Row]]:
     """The rows above the numbers, among them, and below them."""
-    numeric = [i for i, row in enumerate(rows) if not row.comment and any(map(is_number, row.cells))]
+    numeric = [i for i, row in enumerate(rows) if not row.comment and any(map(_is_value, row.cells))]
+    while len(numeric) > 2 and sum(map(is_text, rows[numeric[-1]].cells)) > 2 > sum(
+        map(_is_value, rows[numeric[-1]].cells)
+    ):
+        numeric.pop()  # a remark that mentions a number
     if not numeric:
         raise ModelError("it holds no table of numbers. See docs/formats.md for what can be read.")
     first, last = numeric[0], numeric[-1]
     for i in range(first + 1, min(first + 20, last)):
         # A title may hold a number, such as a year. It is a title if a heading, or a row without a label, follows.
         title = rows[i - 1]
-        if sum(map(is_number, title.cells)) > 1 or (i - 1 in numeric and not any(map(_is_text, title.cells))):
+        if i - 1 in numeric and sum(map(is_number, title.cells)) > sum(map(is_text, title.cells)):
             break
-        words = sum(map(_is_text, rows[i].cells))
+        words = sum(map(is_text, rows[i].cells))
         if words > 1 and i not in numeric:
             first = next(each for each in numeric if each > i)
-        elif not words and i in numeric and len(rows[i].cells) != 3:
+        elif not words and i in numeric and len(rows[i].cells) != len(title.cells):
             first = i
     return rows[:first], [row for row in rows[first : last + 1] if not row.comment], rows[last + 1 :]
 
@@ -91,150 +109,3 @@ def _used_columns(body: list[Row], header: Row | None) -> list[int]:
     elif len(used) < len(body) and all(len(row.cells) == len(body) for row in body):
         return list(range(len(body)))  # an empty column is needed to make it square
     return sorted(used)
-
-
-def _pick(row: Row, columns: list[int]) -> Row:
-    return row._replace(cells=[row.cells[i] for i in columns if i < len(row.cells)])
-
-
-class _Grid:
-    """A square table, taken apart into the labels of its rows and columns, and its cells."""
-
-    def __init__(self, above: list[Row], body: list[Row], below: list[Row], used: list[int], reading: Reading) -> None:
-        self.reading, self.width = reading, len(used)
-        self.above, self.below, self.body = list(above), list(below), [_pick(row, used) for row in body]
-        self.columns: list[str] = []
-        self.labelled = sum(_is_text(row.cells[0]) for row in self.body if row.cells) * 2 >= len(self.body)
-        # A labelled row with no numbers looks like a title or a remark, but its label is among the headings.
-        heads = next((i for i in reversed(range(len(above))) if sum(map(bool, above[i].cells)) > 1), len(above))
-        if heads < len(above):
-            names = set(above[heads].cells) - {""}
-
-            def empty(row: Row) -> bool:
-                return (
-                    not row.comment
-                    and len(filled := [cell for cell in row.cells if cell not in BLANKS]) == 1
-                    and filled[0] in names
-                )
-
-            while self.below and empty(self.below[0]):
-                self.body.append(_pick(self.below.pop(0), used))
-            while len(self.above) > heads + 1 and empty(self.above[-1]):
-                self.body.insert(0, _pick(self.above.pop(), used))
-            self._take_header(heads)
-        if not self.columns:
-            self._take_numeric_labels()
-
-    def _take_header(self, index: int) -> None:
-        header, rows = self.above[index], {label(row.cells[0]) for row in self.body if row.cells}
-        names = [cell for cell in header.cells if cell]
-        shares = bool(rows & set(map(label, names)))
-        if header.comment and not shares:
-            return
-        if (
-            not self.labelled
-            and self.width == len(self.body) + 1
-            and self._distinct_whole([row.cells[0] for row in self.body])
-        ):
-            self.labelled = True
-        count = self.width - self.labelled
-        if len(names) == count or (self.labelled and len(names) == count + 1):
-            self.columns = names[-count:]
-            del self.above[index]
-        elif shares and self.labelled:
-            raise ModelError(f"line {header.line} has {len(names)} labels, but there are {count} columns of numbers.")
-
-    @staticmethod
-    def _distinct_whole(cells: list[str]) -> bool:
-        return len(set(cells)) == len(cells) > 1 and all(isinstance(label(cell), int) for cell in cells)
-
-    def _take_numeric_labels(self) -> None:
-        """Labels such as 0, 1, 2 look like data. The shape of the table, or its corner, gives them away."""
-        first, *rest = (row.cells for row in self.body)
-        side, height = [cells[0] for cells in rest if cells], len(self.body)
-        cornerless = len(first) == self.width - 1 == len(rest)
-        top = first if cornerless else first[1:]
-        shared = set(map(label, top)) & set(map(label, side))
-        if len(shared) > 1 and self._distinct_whole(side) and (cornerless or not is_number(first[0])):
-            empty_diagonal = all(cells[i] in BLANKS for i, cells in enumerate([first, *rest]) if i < len(cells))
-            if empty_diagonal and not cornerless and self.reading.rates:
-                raise ModelError(
-                    'its first row and column may be labels or rates. Put a word such as "state" in the corner.'
-                )
-            self.columns, self.labelled = top, True
-        elif self.labelled and _is_text(first[0]) and len(top) == len(side) and self._distinct_whole(top):
-            self.columns = top
-        elif not self.labelled and height == self.width + 1 and self._distinct_whole(first):
-            self.columns = first
-        elif not self.labelled and height == self.width - 1 and first and self._distinct_whole([first[0], *side]):
-            self.labelled = True
-            self.reading.notes.append("The first column is read as labels.")
-        if self.columns:
-            self.reading.notes.append(f"Line {self.body.pop(0).line} is read as labels.")
-
-    def is_square(self) -> bool:
-        return len(self.body) == self.width - self.labelled
-
-    def chain(self) -> Chain:
-        width = Counter(len(row.cells) for row in self.body).most_common(1)[0][0]
-        for row in self.body:
-            if len(row.cells) != self.width:
-                odd = row if len(row.cells) != width else max(self.body, key=lambda each: len(each.cells))
-                other = width if len(odd.cells) != width else self.width
-                raise ModelError(
-                    f"line {odd.line} has {len(odd.cells)} cells, but others have {other}. Write 0 for each missing entry."
-                )
-        rows = [row.cells[0] for row in self.body] if self.labelled else []
-        kept = list(range(self.labelled, self.width))
-        if self.columns and _TOTAL.fullmatch(self.columns[-1]) and (self.columns[-1] not in rows or self._sums_up()):
-            self.reading.notes.append(f"The column {shown(self.columns.pop())} is left out.")
-            kept.pop()
-        if rows and _TOTAL.fullmatch(rows[-1]) and len(rows) == len(kept) + 1:
-            self.reading.notes.append(f"The row {shown(rows.pop())} is left out.")
-            self.body.pop()
-        states, places = self._states(rows, len(kept))
-        entries, blanks = Entries(), 0
-        for i, row in enumerate(self.body):
-            for place, column in zip(places, kept):
-                if (cell := row.cells[column]) in BLANKS:
-                    blanks += 1
-                elif cell != "0":
-                    entries.add(i, place, cell, row.line)
-        note_skipped(self.above + self.below, self.reading)
-        if blanks:
-            self.reading.notes.append(f"Empty cells ({blanks:,}) are read as 0.")
-        return entries.chain(states, self.reading)
-
-    def _sums_up(self) -> bool:
-        return len(self.body) > 2 and bool(_TOTAL.fullmatch(self.body[-1].cells[0]))
-
-    def _states(self, row_cells: list[str], width: int) -> tuple[list[Any], list[int]]:
-        """The states in the order of the rows, and the state that each column stands for."""
-        rows, columns = [label(cell) for cell in row_cells], [label(cell) for cell in self.columns]
-        for side, names in (("rows", rows), ("columns", columns)):
-            if "" in names or len(set(names)) < len(names):
-                name = "" if "" in names else Counter(names).most_common(1)[0][0]
-                raise ModelError(
-                    f"the label {shown(name)} does not tell the {side} apart. Give each its own; keep one table to a file."
-                )
-        if rows and columns and set(rows) != set(columns):
-            spelled = {str(name).casefold(): name for name in rows}
-            columns = (
-                [spelled.get(str(name).casefold(), name) for name in columns] if len(spelled) == len(rows) else columns
-            )
-            if set(rows) != set(columns) or len(rows) != len(columns):
-                only = [
-                    listed(name for name in a if name not in b) or "none"
-                    for a, b in ((rows, set(columns)), (columns, set(rows)))
-                ]
-                raise ModelError(
-                    f"the labels do not match: the rows alone have {only[0]}, and the columns alone have {only[1]}. "
-                    "Give every state both a row and a column."
-                )
-        if len(self.body) != width or not width:
-            raise ModelError(f"the table has {len(self.body)} rows and {width} columns of numbers, but must be square.")
-        states = rows or columns or list(range(width))
-        row_of = {state: row for row, state in enumerate(states)}
-        if columns and columns != states:
-            self.reading.notes.append("The columns are matched to the rows by their labels.")
-        return states, [row_of[name] for name in columns or states]

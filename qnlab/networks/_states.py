@@ -33,7 +33,7 @@ def _counts_suffice(network: Network) -> bool:
     return unlimited and len(network._nodes.classes) == 1 and all(work and len(work) == 1 for (work,) in network._work)
 
 
-def _total_room(network: Network) -> float:
+def total_room(network: Network) -> float:
     return sum(network._jobs) or sum(station.capacity or math.inf for station in network.stations.values())
 
 
@@ -67,7 +67,7 @@ def estimated_states(network: Network, most: int) -> float:
 def build_chain(network: Network, max_jobs: int | None, rule: Rule | None, detailed: bool) -> Chain:
     if max_jobs is not None and network.closed:
         raise ModelError("max_jobs is for open networks; this one has a fixed population.")
-    most = min(_total_room(network), math.inf if max_jobs is None else whole("max_jobs", max_jobs, 1))
+    most = min(total_room(network), math.inf if max_jobs is None else whole("max_jobs", max_jobs, 1))
     if most == math.inf:
         raise ModelError("an open network has no last state, so say where to cut it off: chain(max_jobs=...).")
     limit = min(_MAX_STATES, _MAX_COUNTS // len(network.stations))
@@ -123,7 +123,7 @@ def solve_chain(network: Network, *, max_jobs: int | None = None, routing: Rule 
     Without `max_jobs`, an open network's limit grows until under 1e-10 of the probability sits at the edge,
     or the chain nears 60,000 states. If over 1e-3 sits there even then, it raises `NotConverged`.
     """
-    if max_jobs is not None or _total_room(network) < math.inf:
+    if max_jobs is not None or total_room(network) < math.inf:
         return _solution(network, max_jobs, routing)
     most = 2
     while True:
@@ -165,7 +165,7 @@ def _solution(network: Network, max_jobs: int | None, rule: Rule | None) -> Solu
             for i, local in enumerate(state.inside):
                 weights[i, local, held_classes(state.blocked, i)] += weight
         values, marginals = Dynamics(network).averages(weights)
-    truncated = max_jobs is not None and max_jobs < _total_room(network)
+    truncated = max_jobs is not None and max_jobs < total_room(network)
     edge = float(p[jobs.sum(axis=1) == max_jobs].sum()) if truncated else 0.0
     notes = (f"It is cut off at {max_jobs} jobs; the probability at that edge is {gap_text(edge)}.",) * truncated
     measures = station_measures(network, with_totals(values), marginals)

@@ -91,3 +91,11 @@ def test_labels_stay_text_and_nothing_is_overwritten(solve, tmp_path):
     assert "exists already" in solve(text, "--csv", str(target))
     analysis = qn.analyse(qn.loads(text))
     assert "<b>" not in analysis._repr_html_() and r"\$x\$" in analysis.save(tmp_path / "out.tex").read_text()
+
+
+def test_a_cut_off_is_never_ignored(solve):
+    text = "arrivals = { cpu = 0.5 }\n[stations.cpu]\nrate = 1"
+    assert solve(text, "--json", "--max-jobs", "1")["stations"]["cpu"]["mean_jobs"] == pytest.approx(1 / 3)
+    assert "--method chain" in solve(text, "--method", "product-form", "--max-jobs", "3")
+    assert "needs --max-jobs" in solve(text, "--partition")
+    assert "one group" in solve(text, "--partition", "3", "--max-jobs", "4")

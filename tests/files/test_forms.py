@@ -69,6 +69,12 @@ LABELLED = {
     "totals": ",a,b,c,Total\na,0.5,0.3,0.2,1\nb,0.25,0.75,0,1\nc,0,0.4,0.6,1\nTotal,0.75,1.45,0.8,3\n",
     "workbook": workbook(SHEET),
     "list": "from,to,probability\n" + MOVES,
+    "list from pandas": ",from,to,probability\n" + "".join(f"{i},{line}\n" for i, line in enumerate(MOVES.split())),
+    "list from R": "from to probability\n"
+    + "".join(f"{i + 1} {line.replace(',', ' ')}\n" for i, line in enumerate(MOVES.split())),
+    "list with a line switched off": "from,to,probability\n#a,b,1\n" + MOVES,
+    "index from pandas": CLEAN.replace("\na,", "\n0,").replace("\nb,", "\n1,").replace("\nc,", "\n2,"),
+    "columns from R": CLEAN.replace(",a,b,c", '"","V1","V2","V3"'),
     "list, no heading": MOVES,
     "list, European": european("Moves\n\nSource,Target,Weight\n" + MOVES),
     "list, other order": "p,to,from\n" + "\n".join(",".join(line.split(",")[::-1]) for line in MOVES.split()),
@@ -79,6 +85,8 @@ NUMBERED = {
     "spaces and decimal commas": BARE.replace(",", " ").replace(".", ","),
     "titled": "Matrix of 2024\n" + BARE,
     "empty cells": "0.5,0.3,0.2\n0.25,0.75,\n,0.4,0.6\n",
+    "a title set apart": "My first matrix\n\n" + BARE.replace(",", " "),
+    "remarks with numbers": "Table 2 from May 2019\n" + BARE.replace(",", " ") + "Estimated from 200 days",
     "fractions": "1/2 3/10 1/5\n1/4 3/4 0\n0 2/5 3/5",
     "percent signs": "50%;30%;20%\n25 %;75 %;0%\n0%;40,0%;60%",
     "percentages": "50,30,20\n25,75,0\n0,40,60",
@@ -123,6 +131,15 @@ JMVA, TOML = DOCUMENTED["queue.jmva"], DOCUMENTED["closed.toml"]
 REFUSED = [
     ("0.5,0.25,0\n0.3,0.75,0.4\n0.2,0,0.6", "transposed"),
     ("-3,1\n3,-1", "transposed"),
+    ("0.99 0.02\n0.01 0.98", "transposed"),
+    ("-1.00 1.01\n1.00 -1.01", "transposed"),
+    ("to\\from,a,b\na,0,1\nb,3,0", "--transposed"),
+    ("[0.4 0.2; 0.6 0.8]'", "transpose"),
+    ("[1-0.6 0.6; 0.2 0.8]", "arithmetic"),
+    ("Q =\n\n 1.0e+03 *\n\n -3.0000 3.0000\n 1.0000 -1.0000", "mat2str"),
+    ("from;to;rate\na;b;1.500\nb;a;500", "decimals or thousands"),
+    ("from,to,rate\na,b,1\nb,a,1\nc;a;2", "line 4 should have"),
+    (",a,b\na,0.5,0.5\nb,#DIV/0!,#DIV/0!", "#DIV/0!"),
     (",a,b\na,0.5,0.5\nb,,", '"b" is all zero'),
     (",a,b\na,,\nb,0.5,0.5", '"a" is all zero'),
     (CLEAN.replace("\nc,", "\nd,"), 'rows alone have "d", and the columns alone have "c"'),
@@ -179,6 +196,20 @@ def test_options_settle_what_the_file_cannot():
     assert len(qn.loads(workbook(SHEET, [[0, 1], [1, 0]]), sheet="Sheet2")) == 2
     with pytest.raises(qn.ModelError, match="labels or rates"):
         qn.loads(",1,2\n1,,3\n2,1,", rates=True)
+
+
+def test_numbers_as_names():
+    assert qn.loads(",0,1,2+\n0,0,1,0\n1,0,0,1\n2+,1,0,0").states == (0, 1, "2+")
+    assert qn.loads("state,00,01\n00,0,1\n01,1,0").states == ("00", "01")
+    close(qn.loads("0 1 3\n1 0 1").stationary(), [0.25, 0.75], 1e-15)
+    assert qn.loads("1,2,3\n2,1,4\n2,3,3\n3,2,4").states == (1, 2, 3)
+
+
+@pytest.mark.parametrize("row", ["cpu = 0.333, disk = 0.666", 'cpu = "1/3", disk = "2/3"'])
+def test_routing_may_be_rounded_or_in_fractions(row):
+    network = qn.loads(TOML.replace("cpu = 0.1, disk = 0.9", row))
+    close(network.routing_matrix()[0], [1 / 3, 2 / 3], 1e-15)
+    assert bool(network.notes) == ("/" not in row)
 
 
 def test_rounded_rows_are_rescaled_with_a_note():
