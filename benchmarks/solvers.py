@@ -45,9 +45,9 @@ def baseline(chain: qn.Chain) -> np.ndarray:
 
 
 def timed(work: Callable[[], Any]) -> tuple[float, Any]:
-    """The best of as many runs as fit in four seconds."""
+    """The best of as many runs as fit in two seconds."""
     times: list[float] = []
-    while sum(times) < 4 and len(times) < 200:
+    while sum(times) < 2 and len(times) < 200:
         start = time.perf_counter()
         result = work()
         times.append(time.perf_counter() - start)
@@ -117,9 +117,10 @@ def stationary_table(quick: bool) -> qn.Table:
     rows = []
     for kind, size in cases:
         print(f"{kind}, {size}", file=sys.stderr, flush=True)
-        (ours, our_peak, our_error), (theirs, their_peak, their_error) = (
-            apart(solve, kind, size, side) for side in (True, False)
-        )
+        rounds = [
+            [apart(solve, kind, size, side) for side in (True, False)] for _ in range(3)
+        ]  # in turn, against drift
+        (ours, our_peak, our_error), (theirs, their_peak, their_error) = map(min, zip(*rounds))
         rows.append(
             [
                 f"{kind}, {size}",

@@ -2,10 +2,14 @@ import re
 import subprocess
 import sys
 import tomllib
+from importlib import import_module
 
 import nbformat
 import yaml
 from support import NOTEBOOKS, ROOT
+
+import qnlab.display
+from qnlab.papers import PAPERS
 
 LAYERS = ["chains", "networks", "files", "display", "papers", "_commands"]
 
@@ -43,3 +47,24 @@ def test_every_row_of_the_papers_page_has_its_section_and_its_test():
         for claim, section, names in rows:
             assert any(section in heading for heading in headings), (claim, section)
             assert all(f"def {name.strip('`')}(" in tests for name in names.split(", ")), (claim, names)
+
+
+def test_the_docs_name_every_public_name_and_link_to_real_files():
+    pages = {path: path.read_text(encoding="utf-8") for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]}
+    text = "".join(pages.values())
+    assert not [name for name in qnlab.__all__ + qnlab.display.__all__ if not re.search(rf"`(qnlab\.)?{name}\b", text)]
+    for path, page in pages.items():
+        assert all((path.parent / link).exists() for link in re.findall(r"\]\(([^)#]+)", page)), path
+
+
+def test_the_teaching_notes_name_real_presets():
+    modules = [import_module(f"qnlab.papers.{name}") for name in ["opening", *(f"{paper}.figures" for paper in PAPERS)]]
+    views = [
+        item
+        for module in [*modules, qnlab.display]
+        for item in vars(module).values()
+        if isinstance(item, qnlab.display.View)
+    ]
+    rows = re.findall(r"^\| \d+ \|.*", (ROOT / "docs/teaching.md").read_text(encoding="utf-8"), re.M)
+    named = {name.replace("\\", "") for row in rows for name in re.findall(r"\*((?:\\\*|[^*])+)\*", row)}
+    assert named and named <= {preset for view in views for preset in view.presets}

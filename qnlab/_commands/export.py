@@ -15,12 +15,30 @@ from .lab import originals
 from .output import page, write_all
 
 _STILL = "<nav>This is a still copy. For the sliders and the self-checks, open the notebook with <code>qnlab lab</code>.</nav>"
-_SLIDE_STYLE = """body{font-size:23px;max-width:1100px;margin:1em auto 3em}img{display:block;margin:auto;max-height:75vh}
+_SLIDE_STYLE = """body{font-size:23px;max-width:1100px;margin:1em auto 3em}
+img{display:block;margin:auto;width:100%;max-height:80vh;object-fit:contain}.highlight pre{font-size:.74em}
 @media screen{section:not(.shown){display:none}}@media print{section{break-after:page}footer{display:none}}
 footer{position:fixed;right:1em;bottom:.5em;font-size:15px;background:white}"""
 _SLIDE_SCRIPT = """<footer><a href="index.html">Contents</a> <button id="back">←</button> <span id="count"></span>
 <button id="on">→</button></footer><script>
-const slides = [...document.querySelectorAll("section")];
+let slides = [];
+function paginate() {  // what does not fit the screen, and each heading, starts a new slide
+  for (let slide of document.querySelectorAll("section")) {
+    const blocks = [...slide.children];
+    slide.replaceChildren();
+    slide.className = "shown";
+    for (const block of blocks) {
+      slide.append(block);
+      const before = block.previousElementSibling, heading = element => /^H[1-3]$/.test(element.tagName);
+      if (before && !heading(before) && (heading(block) || slide.offsetHeight > innerHeight - 70)) {
+        slide.after(slide = slide.cloneNode());
+        slide.append(block);
+      }
+    }
+  }
+  slides = [...document.querySelectorAll("section")];
+  show();
+}
 const current = () => Math.min(Math.max(parseInt(location.hash.slice(1)) || 1, 1), slides.length);
 const move = step => { location.hash = Math.min(Math.max(current() + step, 1), slides.length) };
 function show() {
@@ -35,7 +53,7 @@ addEventListener("keydown", event => {
 });
 document.getElementById("back").onclick = () => move(-1);
 document.getElementById("on").onclick = () => move(1);
-show();
+addEventListener("load", paginate);
 </script>"""
 
 
@@ -59,6 +77,8 @@ def _slides(cells: list[Any]) -> str:
         kind = cell.metadata.get("slideshow", {}).get("slide_type", "-")
         if kind in ("slide", "subslide") and slides[-1]:
             slides.append("")
+        if cell.cell_type == "code":
+            cell.source = re.sub(r"^(import|from) .*\n*", "", cell.source, flags=re.M)
         slides[-1] += "" if kind in ("skip", "notes") else cell_html(cell, unfolded=False)
     return "\n".join(f"<section>{slide}</section>" for slide in slides) + _SLIDE_SCRIPT
 

@@ -20,6 +20,7 @@ pre{font-size:.82em;line-height:1.35;white-space:pre-wrap;overflow-wrap:anywhere
 blockquote{margin:1em 0;padding:0 1em;border-left:4px solid #77aadd}th{text-align:left}
 math{font-family:"Latin Modern Math","STIX Two Math","Cambria Math","DejaVu Math TeX Gyre",math;font-size:1.08em}
 .equation{display:flex;align-items:center;gap:1em;margin:1em 0}.equation math{flex:1;overflow-x:auto;padding:2px 0}
+mtd{padding:.2em .25em}.aligned mtable{font-size:.9em;math-style:normal}.aligned mtd{text-align:left}
 details{margin:.5em 0}summary{color:#0072b2;cursor:pointer}nav{font-size:.85em;margin:1em 0}.output{overflow-x:auto}
 @media print{nav{display:none}img,.highlight,.equation{break-inside:avoid}}"""
 )
@@ -46,6 +47,8 @@ def _formula(tex: str, own_line: bool) -> str:
     except Exception:  # the converter has no common error class
         return f'<code class="unconverted">{html.escape(tex)}</code>'
     mathml = re.sub(r"<mo>([<>&])</mo>", lambda sign: f"<mo>{html.escape(sign[1])}</mo>", mathml)
+    if r"\begin{array}{rl}" in tex:
+        mathml = mathml.replace("<math ", '<math class="aligned" ', 1)
     number = f"<span>({html.escape(tag[1])})</span>" if tag else ""
     return f'<span class="equation">{mathml}{number}</span>' if own_line else mathml
 

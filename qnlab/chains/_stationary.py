@@ -91,9 +91,14 @@ def _irreducible(rates: sparse.csr_array) -> Wide:
 
 
 def _dense(rates: Any) -> Wide:
-    weights = Wide.of(np.ones(rates.shape[0]))
-    if rates.shape[0] > 1:
-        weights[:-1] = eliminate(rates[None], rates.shape[0] - 1)[1][0, 0]
+    size = rates.shape[0]
+    weights, count = Wide.of(np.ones(size)), size - 1 if size <= _DENSE_STATES else max(size // 5, _DENSE_STATES // 2)
+    if count:
+        kept, recovery = eliminate(rates[None], count)
+        if count < size - 1:
+            weights[count:] = _dense(kept[0])
+            recovery = weights[None, None, count:] @ Wide.of(recovery)
+        weights[:count] = recovery[0, 0]
     return weights
 
 
@@ -137,7 +142,7 @@ class _Sweep:
     def weights(self) -> Wide:
         _check_memory(self.size, self.doubles)
         self._eliminate(wide=False)
-        weights = self._recover(wide_from=None)
+        weights = self._recover(wide_from=None) if len(self.recoveries) == len(self.stages) else None
         if weights is None:
             _check_memory(self.size, 3 * self.doubles)
             first, kept = self.restart or (len(self.stages), [])
@@ -170,8 +175,10 @@ class _Sweep:
                 self.kept.append(kept)
                 recoveries.append(recovery)
             self.recoveries.append(recoveries)
-            if self.restart is None and not all(map(_is_safe, [stage.rates, *self.kept, *recoveries])):
+            if self.restart is None and not wide and not all(map(_is_safe, [stage.rates, *self.kept, *recoveries])):
                 self.restart = number, received
+            if self.restart and not wide and any(np.any((block > 0) & (block < 1e-305)) for block in self.kept):
+                return  # doubles have run out, so do not finish in them
 
     def _recover(self, wide_from: int | None) -> Wide | None:
         """All the weights, or None if stages that were done in doubles span too great a range."""

@@ -11,6 +11,14 @@ import numpy as np
 _ZERO = -(2**29)  # the exponent of 0: below all others, yet two of them add up within 32 bits
 _BAND = 500  # bits; the product of two numbers from bands this wide cannot underflow
 _TERMS_SUMMED_DIRECTLY = 4096
+_POWERS = np.r_[0, np.ldexp(1.0, np.arange(-1074, 1024)), np.inf]
+
+
+def _scaled(mantissa: np.ndarray, exponent: np.ndarray) -> np.ndarray:
+    """`np.ldexp`, which for a large array is slower than looking the powers up."""
+    return (
+        np.ldexp(mantissa, exponent) if mantissa.size < 1000 else mantissa * _POWERS.take(exponent + 1075, mode="clip")
+    )
 
 
 class Wide:
@@ -26,7 +34,9 @@ class Wide:
         if isinstance(values, Wide):
             return values
         mantissa, shift = np.frexp(values)
-        return cls(mantissa, np.where(mantissa == 0, np.int32(_ZERO), shift + exponent))
+        shift = np.asarray(shift + exponent)
+        np.copyto(shift, _ZERO, where=mantissa == 0)
+        return cls(mantissa, shift)
 
     @classmethod
     def zeros(cls, shape: Any) -> "Wide":
@@ -41,7 +51,7 @@ class Wide:
 
     def floats(self, exponent: Any = 0) -> np.ndarray:
         """The numbers as doubles, in units of `2**exponent`."""
-        return np.ldexp(self.mantissa, self.exponent - exponent)
+        return _scaled(self.mantissa, self.exponent - exponent)
 
     def __getitem__(self, index: Any) -> "Wide":
         return Wide(self.mantissa[index], self.exponent[index])
@@ -92,7 +102,7 @@ class Wide:
         sums: dict[int, Any] = {}
         for i, left in self._bands(row_top):
             for j, right in right_bands:
-                sums[i + j] = sums.get(i + j, 0) + left @ right
+                sums[i + j] = sums[i + j] + left @ right if i + j in sums else left @ right
         product = None
         for band, values in sums.items():
             term = Wide.of(values, row_top + (column_top - band * _BAND))
@@ -102,7 +112,7 @@ class Wide:
     def _bands(self, top: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
         below = np.where(self.mantissa == 0, np.int32(0), top - self.exponent)
         band = below // _BAND
-        scaled = np.ldexp(self.mantissa, band * _BAND - below)
+        scaled = _scaled(self.mantissa, band * _BAND - below)
         if not band.any():
             yield 0, scaled
             return
