@@ -60,18 +60,19 @@ def error(kind: str, chain: qn.Chain, p: np.ndarray, ours: bool) -> str:
         return f"{np.abs(p * truth.sum() / truth - 1).max():.0e}"
     if kind == "dense":
         return f"{np.abs(p @ chain.rates / (p * chain.rates.sum(axis=1)) - 1).max():.0e}"
-    # Away from both ends, p(0 | n1) is the same at every level, and a small model has that value too.
-    side, small = round(len(chain) ** 0.5), brandwajn.coupled_queues(N1=150, N2=100)
-    plateau = qn.conditionals.exact(small, qn.Partition.by(small, "n1"))[75 * 101]
+    # Away from both ends p(0 | n1) is flat, so a small model, which does not underflow, has every value.
+    side, small = round(len(chain) ** 0.5), brandwajn.coupled_queues(N1=120, N2=100)
+    known = qn.conditionals.exact(small, qn.Partition.by(small, "n1"))[::101]
+    expected = np.r_[known[:50], np.full(side - 100, known[60]), known[-50:]]
     with np.errstate(all="ignore"):
         given = (
             qn.conditionals.exact(chain, qn.Partition.by(chain, "n1"))[::side]
             if ours
             else p[::side] / p.reshape(side, -1).sum(axis=1)
         )
-    gaps = np.abs(given / plateau - 1)[45:-45]
+    gaps = np.abs(given / expected - 1)
     wrong = np.flatnonzero(~(gaps < 1e-6))
-    return f"wrong from n1 = {wrong[0] + 45}" if len(wrong) else f"{gaps.max():.0e}"
+    return f"wrong from n1 = {wrong[0]}" if len(wrong) else f"{gaps.max():.0e}"
 
 
 def solve(kind: str, size: int, ours: bool) -> tuple[float, float, str]:

@@ -135,7 +135,8 @@ class _Sweep:
         self.size, self.last, self.stages, self.progress = size, last, stages, progress
         self.recoveries: list[list[Any]] = []
         self.kept: list[Any] = []  # what the last stage left for the next
-        self.restart: tuple[int, list[Any]] | None = None  # the first stage that may have underflowed, and its input
+        # With its input: the first stage that may have underflowed, and then the first that visibly did.
+        self.restarts: list[tuple[int, list[Any]]] = []
         stored = sum(batch.own.size * batch.border.shape[1] for stage in stages for batch in stage.batches)
         self.doubles = stored + 4 * max(stage.entries for stage in stages)
 
@@ -143,13 +144,13 @@ class _Sweep:
         _check_memory(self.size, self.doubles)
         self._eliminate(wide=False)
         weights = self._recover(wide_from=None) if len(self.recoveries) == len(self.stages) else None
-        if weights is None:
-            _check_memory(self.size, 3 * self.doubles)
-            first, kept = self.restart or (len(self.stages), [])
-            self.kept = [Wide.of(block) for block in kept]
-            del self.recoveries[first:]
-            self._eliminate(wide=True)
-            weights = self._recover(wide_from=first)
+        for first, kept in reversed(self.restarts):
+            if weights is None:
+                _check_memory(self.size, 3 * self.doubles)
+                self.kept = [Wide.of(block) for block in kept]
+                del self.recoveries[first:]
+                self._eliminate(wide=True)
+                weights = self._recover(wide_from=first)
         assert weights is not None
         return weights
 
@@ -175,10 +176,12 @@ class _Sweep:
                 self.kept.append(kept)
                 recoveries.append(recovery)
             self.recoveries.append(recoveries)
-            if self.restart is None and not wide and not all(map(_is_safe, [stage.rates, *self.kept, *recoveries])):
-                self.restart = number, received
-            if self.restart and not wide and any(np.any((block > 0) & (block < 1e-305)) for block in self.kept):
-                return  # doubles have run out, so do not finish in them
+            if not wide and not self.restarts and not all(map(_is_safe, [stage.rates, *self.kept, *recoveries])):
+                self.restarts.append((number, received))
+            if not wide and self.restarts and any(np.any((block > 0) & (block < 1e-280)) for block in self.kept):
+                self.restarts += [(number, received)] * (number > self.restarts[0][0])
+                del self.recoveries[number:]
+                return
 
     def _recover(self, wide_from: int | None) -> Wide | None:
         """All the weights, or None if stages that were done in doubles span too great a range."""
@@ -193,9 +196,11 @@ class _Sweep:
                     top = border.exponent.max(-1, keepdims=True)
                     scaled = border.floats(top) @ recovery
                     own = Wide.of(scaled, top)
-                    if not np.all(np.abs(np.log2(scaled[:, 0][real])) < _SAFE_BITS):
-                        if self.restart is not None and number >= self.restart[0]:
+                    moderate = np.all(np.abs(np.log2(scaled[:, 0][real])) < _SAFE_BITS)
+                    if self.restarts and number >= self.restarts[0][0]:
+                        if not moderate or np.any((top - border.exponent)[:, 0][batch.border >= 0] > _SAFE_BITS):
                             return None
+                    elif not moderate:
                         own = border @ Wide.of(recovery)
                 weights[batch.own[real]] = own[:, 0][real]
         return weights[:-1]

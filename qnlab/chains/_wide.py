@@ -11,6 +11,7 @@ import numpy as np
 _ZERO = -(2**29)  # the exponent of 0: below all others, yet two of them add up within 32 bits
 _BAND = 500  # bits; the product of two numbers from bands this wide cannot underflow
 _TERMS_SUMMED_DIRECTLY = 4096
+_STEPS_DOWN = np.array([1, 2.0**-_BAND, 2.0 ** (-2 * _BAND), 0])
 _POWERS = np.r_[0, np.ldexp(1.0, np.arange(-1074, 1024)), np.inf]
 
 
@@ -103,11 +104,13 @@ class Wide:
         for i, left in self._bands(row_top):
             for j, right in right_bands:
                 sums[i + j] = sums[i + j] + left @ right if i + j in sums else left @ right
-        product = None
-        for band, values in sums.items():
-            term = Wide.of(values, row_top + (column_top - band * _BAND))
-            product = term if product is None else product + term
-        return Wide.zeros(self.shape[:-1] + other.shape[-1:]) if product is None else product
+        # Each entry is led by the first band in which it is not 0. Only the next two can still add to it.
+        total = sums.pop(0)
+        leading: Any = np.int32(0)
+        for band in sorted(sums):
+            leading = np.where(total == 0, np.int32(band), leading)
+            total += sums[band] * _STEPS_DOWN.take(band - leading, mode="clip")
+        return Wide.of(total, row_top + column_top - leading * _BAND)
 
     def _bands(self, top: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
         below = np.where(self.mantissa == 0, np.int32(0), top - self.exponent)
@@ -117,4 +120,4 @@ class Wide:
             yield 0, scaled
             return
         for each in np.flatnonzero(np.bincount(band.ravel())).tolist():
-            yield each, np.where(band == each, scaled, 0.0)
+            yield each, scaled * (band == each)

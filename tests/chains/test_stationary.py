@@ -8,6 +8,7 @@ from support import close, random_rates, random_split, seeds, solve_precisely
 
 import qnlab as qn
 from qnlab.chains._shortcut import checked_lu
+from qnlab.chains._wide import Wide
 from qnlab.papers import brandwajn
 
 
@@ -68,6 +69,23 @@ def test_a_solve_that_would_not_fit_is_refused_with_an_estimate(monkeypatch):
     monkeypatch.setattr("qnlab.chains._stationary._memory", lambda: 1e6)
     with pytest.raises(qn.TooLarge, match=r"would take about [\d.]+ GB"):
         brandwajn.coupled_queues(N1=70, N2=70).stationary()
+
+
+@given(seeds, st.sampled_from([300, 1500, 6000]))
+def test_wide_products_match_term_by_term_sums(seed, bits):
+    rng = np.random.default_rng(seed)
+    a, b = (
+        Wide.of(rng.random((20, 20)) * (rng.random((20, 20)) < 0.4), rng.integers(-bits, 0, (20, 20), np.int32))
+        for _ in "ab"
+    )
+    product, terms = a @ b, (a[:, :, None] * b[None]).sum(1)
+    close(product.floats(terms.exponent), terms.mantissa, 1e-14)
+
+
+def test_independent_queues_far_below_underflow():
+    chain = brandwajn.coupled_queues(N1=150, N2=150, lambda1=1e-3, lambda2=0.03, mu1_star=2, mu2_star=30)
+    given = qn.conditionals.exact(chain, qn.Partition.by(chain, "n1")).reshape(151, 151)
+    close(given[:, :90], np.tile(0.999 * 1e-3 ** np.arange(90), (151, 1)), relative=1e-12)
 
 
 def one_way_torus(side):
