@@ -31,7 +31,7 @@ def typed_edges(text: str) -> list[Edge]:
     found = []
     for part in filter(str.strip, text.split(";")):
         numbers = [int(each) for each in re.findall(r"\d{1,6}", part)]
-        if len(numbers) not in (4, 6) or re.search(r"[^\d\s,()\[\]-]", part):
+        if len(numbers) < 4 or len(numbers) % 2 or re.search(r"[^\d\s,()\[\]-]", part):
             raise ModelError(
                 f'write an edge as its two states, as in "1,0 - 0,1", with ";" between edges, not {shown(part.strip())}.'
             )
