@@ -89,7 +89,9 @@ class Canvas:
             axes.apply_aspect()
             for axis, low, high in ((axes.xaxis, left, right), (axes.yaxis, bottom, top)):
                 if isinstance(locator := axis.get_major_locator(), LogLocator):
-                    locator.set_params(subs=(1, 2, 5) if high < 30 * low else (1, 3) if high < 200 * low else (1,))
+                    room = 1 if axis is axes.yaxis or axes.bbox.width > 2 * self._figure.dpi else 0.15
+                    spread = high / low / room
+                    locator.set_params(subs=(1, 2, 5) if spread < 30 else (1, 3) if spread < 200 else (1,))
         return limits
 
     def _foreground(self, picture: "Picture") -> list[Artist]:
@@ -236,5 +238,9 @@ def _dress(axes: Axes, panel: "Panel") -> None:
             axis.set_ticks(range(len(names)), names, parse_math=False)
             continue
         steps = MaxNLocator(6, steps=[1, 2, 5, 10], integer=name == "x" and _counts(panel))
-        axis.set_major_locator(LogLocator(numticks=6) if name in panel.log else steps)
+        axis.set_major_locator(
+            LogLocator(numticks=6 if name == "y" or axes.bbox.width > 2 * axes.figure.dpi else 3)
+            if name in panel.log
+            else steps
+        )
         axis.set_major_formatter(_ticks(name in panel.log))

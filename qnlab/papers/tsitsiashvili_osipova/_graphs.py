@@ -137,7 +137,7 @@ class Cliques:
         if self:
             return f"{whose} graph has the form (14), with L0 = {listed(self.L0, 8) or 'the empty set'}."
         mend, chosen = ("allow", self.missing) if len(self.missing) <= len(self.stray) else ("forbid", self.stray)
-        names = ["-".join(",".join(map(str, end)) for end in edge) for edge in chosen[:5]] + [
+        names = ["\xa0-\xa0".join(",".join(map(str, end)) for end in edge) for edge in chosen[:5]] + [
             f"and {len(chosen) - 5} more"
         ] * (len(chosen) > 5)
         return f"{whose} graph lacks the form (14). To mend it, {mend} {'; '.join(names)}"
