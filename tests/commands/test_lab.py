@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 from support import NOTEBOOKS
 
 from qnlab.cli import main
@@ -17,3 +20,12 @@ def test_lab_keeps_edits_and_can_add_a_fresh_copy(tmp_path, monkeypatch):
         assert edited.read_text() == "mine"
         assert len(list(folder.iterdir())) == len(NOTEBOOKS) + bool(extra)
     assert (folder / f"{edited.stem}_fresh1.ipynb").read_bytes() == NOTEBOOKS[0].read_bytes()
+
+
+def test_the_projector_switch_reaches_the_kernels(tmp_path, monkeypatch):
+    monkeypatch.setattr("jupyterlab.labapp.main", lambda words: None)
+    monkeypatch.setenv("QNLAB_PROJECTOR", "0")
+    monkeypatch.chdir(tmp_path)
+    assert main(["lab", str(tmp_path), "--no-browser", "--projector"]) == 0
+    code = "from qnlab.display._style import zoom; print(zoom())"
+    assert float(subprocess.check_output([sys.executable, "-c", code])) > 1
