@@ -46,7 +46,7 @@ def _signal_load() -> float:
 
 
 shop_rate = Exercise(
-    "That is Norton's equivalent, found with no short circuit.",
+    "That is the shop's equivalent server, found with no short circuit.",
     lambda: LocalProcess(shop()).departure_rates["job"][1:3],
 )
 slowing_factor = Exercise("A faster bench asks for more slowing.", lambda: assembly_phi(10))

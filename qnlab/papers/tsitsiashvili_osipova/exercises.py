@@ -37,7 +37,9 @@ count_states = Exercise(
 empty_network = Exercise(
     "Only the constant C knows about the limit.", lambda: two_stations().chain(full_graph(below(2, 3))).stationary()[0]
 )
-three_by_hand = Exercise("The busiest station keeps most of its jobs.", lambda: closed_routing([3, 5, 6])[2])
+three_by_hand = Exercise(
+    "The busiest station sends half of its jobs back to itself.", lambda: closed_routing([3, 5, 6])[2]
+)
 own_protocol = Exercise(
     "While station 2 is full, station 1 must stop, and take no arrivals.", judge=_keeps_the_product_form
 )
