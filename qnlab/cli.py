@@ -23,7 +23,7 @@ _METHODS = [
     "short-circuit",
     "equal-ratio",
     "marginal",
-]  # noqa: SIM905
+]
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -7,6 +7,7 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.linalg import splu
 
 from .._checks import number, shown, whole
 from .._progress import Progress
@@ -125,8 +126,6 @@ def power_steps(chain: Chain, start: Any = None) -> Iterator[np.ndarray]:
 
 def gauss_seidel_steps(chain: Chain, start: Any = None) -> Iterator[np.ndarray]:
     """The estimate after each sweep in which every state, in order, is balanced against the latest of the others."""
-    from scipy.sparse.linalg import splu
-
     leaving = chain.rates.sum(axis=1)
     if not leaving.all():
         raise NotApplicable(f"state {shown(chain.states[leaving.argmin()])} is never left, so it cannot be balanced.")

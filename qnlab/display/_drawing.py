@@ -58,6 +58,13 @@ def links(starts: Any, ends: Any, clearance: Any = 0.3, aside: float = 0.07, hea
     return Paths(list(np.stack([starts + short + right, ends - short + right], axis=1)), head, **look)
 
 
+def link_label(start: np.ndarray, end: np.ndarray, text: str, size: float = 1) -> Text:
+    """Text beside the middle of a link, on the side that the link keeps to."""
+    along = (end - start) / np.hypot(*(end - start))
+    x, y = (start + end) / 2 + [0.42 * along[1], -0.33 * along[0]]
+    return Text(x, y, text, size)
+
+
 def state_positions(chain: Chain) -> np.ndarray:
     """Pairs of small whole numbers sit on their lattice; other states are placed by their distances."""
     if len(chain) > _MOST_STATES_DRAWN:

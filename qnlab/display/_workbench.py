@@ -58,12 +58,12 @@ def analysis_picture(analysis: Analysis) -> Picture:
         marks.append(Text(-0.7 - 0.06 * size * max(map(len, names)), 0, ""))
     panels, note = [Panel(marks, title="Sorted by group", width=1.25)], " ".join(chain.notes)
     if size <= _MOST_IN_GRAPH:
-        unnamed = [replace(mark, label="") if mark.label else mark for mark in state_graph(chain, groups)]  # type: ignore[type-var]
+        points = state_positions(chain)
+        unnamed = [replace(mark, label="") if mark.label else mark for mark in state_graph(chain, groups, points)]  # type: ignore[type-var]
         unnamed = [mark for mark in unnamed if not isinstance(mark, Text)]
         labels = [_short(state, 6) for state in chain.states] if size <= _MOST_NAMED else []
         unnamed += [
-            Text(x, y, name, min(0.9, 12 / size / max(len(name), 1) + 0.3))
-            for (x, y), name in zip(state_positions(chain), labels)
+            Text(x, y, name, min(0.9, 12 / size / max(len(name), 1) + 0.3)) for (x, y), name in zip(points, labels)
         ]
         panels.append(Panel(unnamed, title="The states", width=0.9))
     try:

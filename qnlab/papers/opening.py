@@ -8,7 +8,7 @@ import numpy as np
 from .._table import gap_text
 from ..chains import Chain, Partition, compare
 from ..display import Exercise, Line, Panel, Picture, Rate, bars, view
-from ..display._drawing import diagram, links
+from ..display._drawing import diagram, link_label, links
 from ..display._marks import Discs, Mark, Text
 from ..display._style import FILLS, GREY
 
@@ -34,10 +34,7 @@ def eight_states() -> Picture:
     chain = _kiosk()
     points, (source, target) = np.array(chain.states) * [2.6, 2.0], chain.rates.nonzero()
     marks: list[Mark] = [links(points[source], points[target], 0.45, 0.1, 0.2, color=GREY)]
-    for a, b in zip(source, target):
-        along = (points[b] - points[a]) / np.hypot(*(points[b] - points[a]))
-        x, y = (points[a] + points[b]) / 2 + [0.42 * along[1], -0.33 * along[0]]
-        marks.append(Text(x, y, f"{chain.rates[a, b]:g}"))
+    marks += [link_label(points[a], points[b], f"{chain.rates[a, b]:g}") for a, b in zip(source, target)]
     marks.append(Discs(points, 0.42, [FILLS[state.n] for state in chain.states]))
     marks += [Text(x, y, str(state.n)) for (x, y), state in zip(points, chain.states)]
     marks += [Text(-1.6, 2, "working"), Text(-1.6, 0, "on a break")]
@@ -67,14 +64,15 @@ def four_groups() -> Picture:
 )
 def breaks(pace: float = 0.1) -> Picture:
     chain, n = _kiosk(pace), np.arange(4)
-    found = compare(chain, Partition.by(chain, "n"), methods=["near-decomposable"])
+    groups = Partition.by(chain, "n")
+    found = compare(chain, groups, methods=["near-decomposable"])
     exact, guess = found["exact"], found["near-decomposable"]
     given = [
         Line(n, exact.conditionals[1::2], "exact"),
         Line(n, guess.conditionals[1::2], "the guess", "near-decomposable"),
     ]
     queue = [
-        bars(n, Partition.by(chain, "n").totals(chain.stationary()), "all eight states"),
+        bars(n, groups.totals(chain.stationary()), "all eight states"),
         Line(n, exact.marginal, "exact"),
         Line(n, guess.marginal, "the guess", "near-decomposable"),
     ]

@@ -59,14 +59,14 @@ def one_centre_model(centre: Centre, constant: Collection[str] = (), *, refills:
         raise NotApplicable("this model is for one exponential server with one class and one next station.")
     for name in set(constant) - set(QUANTITIES):
         raise unknown("quantity", name, QUANTITIES)
+    pairs = four_quantities(centre)
     arrival, blocking, deblocking, refill = (
         (chances > 0) * (p @ events) / (p @ chances or 1)
         if name in constant
         else events / np.where(chances > 0, chances, 1)
-        for name, (events, chances) in four_quantities(centre).items()
+        for name, (events, chances) in pairs.items()
     )
     if not refills:
-        pairs = four_quantities(centre)
         (direct, room), (at_once, _) = pairs["arrival rate"], pairs["refill probability"]
         arrival, refill = room * (p @ (direct + at_once)) / (p @ room), 0 * refill
 

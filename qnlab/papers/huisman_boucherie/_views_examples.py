@@ -25,7 +25,7 @@ from ._models import (
     push_ring,
     signal_network,
 )
-from ._views_theory import BLUE, YELLOW, ratio_panel
+from ._views_theory import BLUE, YELLOW, failing_hypotheses, ratio_panel
 
 _signal_network = lru_cache(8)(signal_network)
 
@@ -76,7 +76,6 @@ def negative_customers(rounds: int = 20, signals: float = 0.5, spared: float = 0
         bars(place, whole.round(9), "global bias Γ", FILLS[0], 1, 2),
         Line(place, (local + whole).round(9), "γ + Γ", "exact", False),
     ]
-    failed = [check.claim for check in parts.hypotheses() if not check]
     return Picture(
         "The gaps after each round of the iteration, and the biases of the nodes beside those of the global process.",
         [
@@ -90,8 +89,7 @@ def negative_customers(rounds: int = 20, signals: float = 0.5, spared: float = 0
                 xticks=[f"{name}\n{c}" for name, c in ports],
             ),
         ],
-        f"Summed gap to the product form: {gap_text(parts.gap())}. "
-        + (f"Failing: {', '.join(failed)}." if failed else "Every hypothesis holds."),
+        f"Summed gap to the product form: {gap_text(parts.gap())}. {failing_hypotheses(parts)}",
         height=2.5,
     )
 

@@ -29,6 +29,11 @@ _BROKEN: dict[str, dict[str, object]] = {
 _workshop = lru_cache(32)(workshop)
 
 
+def failing_hypotheses(parts: Decomposition) -> str:
+    failed = [check.claim for check in parts.hypotheses() if not check]
+    return f"Failing: {', '.join(failed)}." if failed else "Every hypothesis holds."
+
+
 def workshop_diagram() -> Picture:
     marks: list[Mark] = [
         Shapes([box(3.7, 0.35, 9.9, 1.65), box(3.7, -1.65, 9.9, -0.35)], "#f6f6f6", GREY),
@@ -156,12 +161,10 @@ def product_form(
 ) -> Picture:
     network = _workshop(scv, discipline, power)
     parts = Decomposition(network, rate, f=_FORMS[form])
-    failed = [check.claim for check in parts.hypotheses() if not check]
     return Picture(
         "For each state of the whole network, the product form divided by the true probability.",
         [ratio_panel(network.chain.stationary(), parts.product_form())],
-        f"Summed gap: {gap_text(parts.gap())}. "
-        + (f"Failing: {', '.join(failed)}." if failed else "Every hypothesis holds."),
+        f"Summed gap: {gap_text(parts.gap())}. {failing_hypotheses(parts)}",
         height=2.5,
     )
 

@@ -12,7 +12,7 @@ from ..._table import Table, gap_text
 from ...chains._expressions import evaluate
 from ...display import Choice, Line, Panel, Picture, Rate, Slider, Typed, bars, view
 from ...display._drawing import box as rectangle
-from ...display._drawing import links
+from ...display._drawing import link_label, links
 from ...display._marks import Discs, Mark, Paths, Shapes, Text
 from ...display._routing import routing_graph
 from ...display._style import ALERT, FILLS, GREY, PALE
@@ -28,16 +28,16 @@ _SWIRL = Slider("swirl", 0, 0.9, 0.1)
 _Point = namedtuple("_Point", "n1 n2")
 
 
-def _routing_panel(network: Jackson, names: list[str]) -> Panel:
-    return Panel(routing_graph(network.routing, ["outside", *names], ["white", FILLS[5], FILLS[5]], radius=0.65))
+def _routing_and_states(network: Jackson, names: list[str], graph: nx.Graph) -> list[Panel]:
+    routing = routing_graph(network.routing, ["outside", *names], ["white", FILLS[5], FILLS[5]], radius=0.65)
+    states = [mark for mark in lattice(graph, network.product_form(graph)) if not mark.label or mark.label == "allowed"]
+    return [Panel(routing), Panel(states)]
 
 
 def network_and_states() -> Picture:
-    network, graph = two_stations(), full_graph(below(2, 5))
-    marks = [mark for mark in lattice(graph, network.product_form(graph)) if not mark.label or mark.label == "allowed"]
     return Picture(
         "Two stations and the outside with their routing probabilities, and the lattice of states with all its edges.",
-        [_routing_panel(network, ["1", "2"]), Panel(marks)],
+        _routing_and_states(two_stations(), ["1", "2"], full_graph(below(2, 5))),
         height=3,
     )
 
@@ -86,10 +86,7 @@ def one_clique(swirl: float = 0.6, forbid: str = "none") -> Picture:
             width=[0.5 + 3 * flows[pair] for pair in pairs],
         )
     )
-    for a, b in pairs:
-        along = (corners[b] - corners[a]) / np.hypot(*(corners[b] - corners[a]))
-        x, y = (corners[a] + corners[b]) / 2 + [0.42 * along[1], -0.33 * along[0]]
-        marks.append(Text(x, y, f"{flows[a, b]:.2f}", 0.9))
+    marks += [link_label(corners[a], corners[b], f"{flows[a, b]:.2f}", 0.9) for a, b in pairs]
     marks += [Discs(corners, 0.52), *(Text(x, y, name, 0.9) for (x, y), name in zip(corners, names))]
     totals = [
         bars(range(3), flows.sum(axis=0), "flow in", FILLS[5], 0, 2),
@@ -287,11 +284,9 @@ def corner(steps: int = 1, order: str = "at every step", first: float = 9, last:
 
 
 def help_desk_diagram() -> Picture:
-    network, graph = help_desk(), admitted()
-    marks = [mark for mark in lattice(graph, network.product_form(graph)) if not mark.label or mark.label == "allowed"]
     return Picture(
         "The routing between the outside, an agent and an expert, and the states that six lines and two seats allow.",
-        [_routing_panel(network, ["agent", "expert"]), Panel(marks)],
+        _routing_and_states(help_desk(), ["agent", "expert"], admitted()),
         height=2.8,
     )
 
