@@ -5,8 +5,8 @@ import sys
 from argparse import Namespace
 from importlib import import_module
 
-from .._checks import unknown
 from .._table import Table
+from ..checks import unknown
 from ..display import projector
 from ..papers import PAPERS
 from .output import page, write_all

@@ -6,7 +6,7 @@ import json
 from collections.abc import Mapping
 from pathlib import Path
 
-from .._checks import listed
+from ..checks import listed
 from ..errors import ModelError
 
 _RECORD = ".qnlab-written.json"

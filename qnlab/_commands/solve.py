@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import listed
 from .._table import Table, Tables
 from ..chains import Analysis, Chain, Partition, analyse, disaggregate, takahashi
 from ..chains._analysis import partition_from_text
 from ..chains._comparison import METHODS
+from ..checks import listed
 from ..errors import ModelError
 from ..files import load
 from ..networks import Measures, Network, Solution, marie, product_form, simulate, solve, solve_chain

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .._checks import shown
+from ..checks import shown
 from ..errors import ModelError, NotApplicable
 from ._chain import ROW_TOLERANCE, Chain
 from ._partition import Partition, check_partition

@@ -7,8 +7,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from .._checks import listed, shown, unknown
 from .._table import Report, Table
+from ..checks import listed, shown, unknown
 from ..errors import ModelError, NotApplicable, NotConverged, NotUnique, TooLarge
 from ._bounds import Bounds, is_lumpable, probability_bounds, rate_bounds
 from ._chain import Chain

@@ -12,12 +12,11 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .._checks import listed, shown, whole
 from .._progress import Progress
+from ..checks import listed, shown, whole
 from ..errors import ModelError, TooLarge
 from ._expressions import Key, evaluate
-from ._stationary import closed_classes, stationary_weights
-from ._wide import Wide
+from ._solver import Wide, closed_classes, stationary_weights
 
 MAX_STATES = 2_000_000
 MAX_DENSE_STATES = 5000

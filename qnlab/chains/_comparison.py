@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._checks import unknown
 from .._table import Gap, Table, Tabular
+from ..checks import unknown
 from ..errors import NotApplicable, NotConverged, NotUnique, TooLarge
 from . import conditionals
 from ._aggregation import aggregate

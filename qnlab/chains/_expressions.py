@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from numbers import Real
 from typing import Any
 
-from .._checks import shown, unknown
+from ..checks import shown, unknown
 from ..errors import ModelError, TooLarge
 
 Key = str | Callable[[Any], Any] | Sequence[Any] | Any

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import listed, unknown
+from ..checks import listed, unknown
 from ..errors import ModelError, NotApplicable
 from ._chain import Chain
-from ._elimination import eliminate
 from ._partition import Partition, check_partition
+from ._solver import eliminate
 
 RULES = ("diagonal", "proportional", "uniform", "first state", "Perron vector", "stochastic complement")
 

@@ -9,14 +9,14 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from .._checks import number, shown, whole
 from .._progress import Progress
+from ..checks import number, shown, whole
 from ..errors import ModelError, NotApplicable, NotConverged
 from ._aggregation import aggregate
 from ._chain import Chain
 from ._partition import Partition, check_partition
+from ._solver import Wide
 from ._visits import visit_times
-from ._wide import Wide
 
 Value = TypeVar("Value")
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._checks import shown
+from ..checks import shown
 from ..errors import NotApplicable, TooLarge
 from ._chain import Chain
 from ._partition import Partition, check_partition

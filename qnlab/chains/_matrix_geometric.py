@@ -6,14 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import whole
+from ..checks import whole
 from ..errors import NotApplicable, Unstable
 from ._chain import Chain
-from ._elimination import sojourn_times
 from ._iteration import converge
 from ._levels import split_levels
 from ._partition import Partition
-from ._stationary import stationary
+from ._solver import sojourn_times, stationary
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import listed, shown
 from .._table import Table, Tabular
+from ..checks import listed, shown
 from ..errors import ModelError, NotApplicable
 from ._chain import Chain
 from ._expressions import Key, evaluate

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import linalg, sparse
 from scipy.sparse import csgraph
 
-from .._checks import whole
+from ..checks import whole
 from ..errors import ModelError, NotApplicable
 from ._chain import Chain
 from ._partition import Partition

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import number
+from ..checks import number
 from ..errors import ModelError, NotConverged, TooLarge
 from ._chain import Chain
 from ._iteration import distribution

@@ -3,13 +3,13 @@
 import numpy as np
 from scipy import sparse
 
-from .._checks import shown
+from ..checks import shown
 from ..errors import NotApplicable, TooLarge
 from ._aggregation import blocks
 from ._chain import Chain
-from ._elimination import sojourn_times
 from ._folding import crossing_rates
 from ._partition import Partition, check_partition
+from ._solver import sojourn_times
 
 _MAX_GROUP = 3000
 

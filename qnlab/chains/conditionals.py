@@ -10,14 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import shown
 from .._progress import Progress
+from ..checks import shown
 from ..errors import NotApplicable, NotConverged, NotUnique
 from ._aggregation import aggregate, blocks
 from ._chain import Chain
 from ._levels import split_levels
 from ._partition import Partition, check_partition
-from ._stationary import stationary
+from ._solver import stationary
 
 __all__ = ["equal_ratio", "exact", "iterated_marginal", "marginal", "near_decomposable", "short_circuit"]
 

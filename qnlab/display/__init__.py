@@ -1,35 +1,58 @@
 """Pictures, explorers and exercises: the only code that knows matplotlib or ipywidgets."""
 
 from ._controls import Choice, Rate, Slider, Typed
-from ._drawing import state_graph
+from ._drawing import arrow, block_lines, box, diagram, link_label, links, server, state_graph, station, waiting_room
 from ._exercise import Exercise, Verdict
 from ._explorer import Explorer, View, explore, view
-from ._marks import Band, Line, bars
+from ._marks import Band, Cells, Discs, Line, Mark, Paths, Shapes, Text, bars
 from ._picture import Panel, Picture
-from ._routing import network_diagram
-from ._style import projector
-from ._workbench import analysis_picture, network_picture, workbench
+from ._routing import network_diagram, ring, routing_graph
+from ._style import ALERT, FILLS, GREY, PALE, Style, projector
+from ._workbench import analysis_picture, iteration_errors, network_picture, workbench
 
 __all__ = [
+    "ALERT",
     "Band",
+    "Cells",
     "Choice",
+    "Discs",
     "Exercise",
     "Explorer",
+    "FILLS",
+    "GREY",
     "Line",
+    "Mark",
+    "PALE",
     "Panel",
+    "Paths",
     "Picture",
     "Rate",
+    "Shapes",
     "Slider",
+    "Style",
+    "Text",
     "Typed",
     "Verdict",
     "View",
     "analysis_picture",
+    "arrow",
     "bars",
+    "block_lines",
+    "box",
+    "diagram",
     "explore",
+    "iteration_errors",
+    "link_label",
+    "links",
     "network_diagram",
     "network_picture",
     "projector",
+    "ring",
+    "routing_graph",
+    "server",
     "state_graph",
+    "station",
     "view",
+    "waiting_room",
     "workbench",
 ]

@@ -7,7 +7,7 @@ from typing import Any
 
 import ipywidgets
 
-from .._checks import listed, shown
+from ..checks import listed, shown
 from ..errors import ModelError
 
 

@@ -10,8 +10,8 @@ from typing import Any
 import ipywidgets
 from IPython.display import DisplayHandle, display
 
-from .._checks import unknown
 from .._table import Tables
+from ..checks import unknown
 from ..errors import ModelError, QnlabError
 from ._canvas import Canvas
 from ._controls import Control
@@ -56,6 +56,15 @@ class View:
 
     def __call__(self, **values: Any) -> Picture:
         return self._draw(**self.defaults | values)
+
+    def using(self, **arguments: Any) -> "View":
+        """The same view, with other values for arguments that have no control, such as your own model."""
+        known = [name for name in inspect.signature(self._draw).parameters if name not in self.controls]
+        for name in set(arguments) - set(known):
+            raise unknown("argument", name, known)
+        bound = functools.partial(self._draw, **arguments)
+        bound.__name__ = self.__name__  # type: ignore[attr-defined]
+        return View(bound, self.controls, self.presets)
 
     def explore(self, preset: str | None = None, **values: Any) -> "Explorer":
         """The controls and the picture, starting from a preset or from these values."""

@@ -8,8 +8,8 @@ import zipfile
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from .._checks import listed, shown, unknown
 from .._progress import Progress
+from ..checks import listed, shown, unknown
 from ..errors import ModelError, QnlabError, TooLarge
 from ._entries import Reading
 from ._numbers import BLANKS, is_number

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterator
 
-from .._checks import shown
 from ..chains import Chain
+from ..checks import shown
 from ..errors import ModelError
 from ._entries import Entries, Reading, check_states
 

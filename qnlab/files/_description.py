@@ -5,7 +5,7 @@ import re
 import tomllib
 from typing import Any
 
-from .._checks import shown, unknown
+from ..checks import shown, unknown
 from ..errors import ModelError, QnlabError, TooLarge
 from ..networks import Network, Station
 from ._entries import Reading

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .._checks import listed, shown
 from .._progress import Progress
 from ..chains import Chain
 from ..chains._chain import MAX_STATES, ROW_TOLERANCE
+from ..checks import listed, shown
 from ..errors import ModelError, TooLarge
 from ._numbers import check_decimal_marks, rounding_allowance, value_of
 

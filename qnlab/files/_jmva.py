@@ -5,7 +5,7 @@ from typing import Any, NoReturn
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
-from .._checks import listed, shown, unknown
+from ..checks import listed, shown, unknown
 from ..errors import ModelError, TooLarge
 from ..networks import Network
 from ..networks._network import MAX_NODES

@@ -4,8 +4,8 @@ import re
 import unicodedata
 from typing import Any
 
-from .._checks import listed, shown
 from ..chains import Chain
+from ..checks import listed, shown
 from ..errors import ModelError
 from ._cells import Row
 from ._entries import Entries, Reading, check_states

@@ -6,8 +6,8 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from .._checks import shown
 from ..chains import Chain
+from ..checks import shown
 from ..errors import ModelError, QnlabError, TooLarge
 from ..networks import Network
 from ._cells import sheet_rows, text_rows

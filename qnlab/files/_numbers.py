@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from decimal import Decimal
 
-from .._checks import shown
+from ..checks import shown
 from ..errors import ModelError
 
 _DECIMAL = r"(?:[0-9]{1,400}(?:[.,][0-9]{0,400})?|[.,][0-9]{1,400})(?:[eEdD][+-]?[0-9]{1,4})?"

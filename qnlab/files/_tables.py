@@ -3,8 +3,8 @@
 import re
 from dataclasses import replace
 
-from .._checks import listed, shown
 from ..chains import Chain
+from ..checks import listed, shown
 from ..errors import ModelError
 from ._cells import Row
 from ._entries import Reading

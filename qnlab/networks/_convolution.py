@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from .._checks import shown
-from ..chains._wide import Wide
+from ..chains._solver import Wide
+from ..checks import shown
 from ..errors import TooLarge
 from ._network import Network
 

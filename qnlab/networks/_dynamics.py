@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._checks import listed, shown
+from ..checks import listed, shown
 from ..errors import ModelError
 from ._network import Network, Rule
 from ._traffic import leaving

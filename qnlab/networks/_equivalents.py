@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._checks import listed, shown, whole
 from .._progress import Progress
 from .._table import Table
+from ..checks import listed, shown, whole
 from ..errors import ModelError, NotApplicable
 from ._convolution import convolution, throughputs
 from ._network import Network

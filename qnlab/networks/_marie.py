@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from .._checks import shown
 from ..chains import Chain, Converged, Partition, aggregate, conditionals
 from ..chains._iteration import converge, relative_gap
+from ..checks import shown
 from ..errors import ModelError, NotApplicable, TooLarge
 from ._convolution import Convolution, throughputs
 from ._dynamics import Dynamics

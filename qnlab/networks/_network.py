@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import listed, shown, unknown, whole
 from .._table import Table, Tabular
 from ..chains import Chain
+from ..checks import listed, shown, unknown, whole
 from ..errors import ModelError, TooLarge, Unstable
 from ._phase_type import PhaseType
 from ._station import MAX_JOBS, Station, for_class

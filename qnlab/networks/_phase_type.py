@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import number
-from ..chains._elimination import sojourn_times
+from ..chains._solver import sojourn_times
+from ..checks import number
 from ..errors import ModelError, TooLarge
 
 _LEAST_SCV = 0.01  # 100 phases

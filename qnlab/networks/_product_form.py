@@ -5,8 +5,8 @@ import math
 import numpy as np
 from scipy.special import logsumexp
 
-from .._checks import shown
 from .._progress import Progress
+from ..checks import shown
 from ..errors import NotApplicable, TooLarge
 from ._convolution import convolution
 from ._network import Network

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from scipy.special import stdtrit
 
-from .._checks import whole
 from .._progress import Progress
+from ..checks import whole
 from ..errors import TooLarge, Unstable
 from ._dynamics import OUTSIDE, Dynamics, State, Transfer, held_classes, with_local
 from ._network import Network, Rule

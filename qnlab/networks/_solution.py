@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import unknown
 from .._table import Table, Tabular
+from ..checks import unknown
 from ._network import Network
 
 MEASURES = ("throughput", "utilization", "mean_jobs", "response_time")

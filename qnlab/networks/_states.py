@@ -8,9 +8,9 @@ import numpy as np
 from scipy import sparse
 from scipy.special import comb
 
-from .._checks import whole
 from .._table import gap_text
 from ..chains import Chain
+from ..checks import whole
 from ..errors import ModelError, NotConverged, TooLarge
 from ._dynamics import Dynamics, held_classes
 from ._network import Network, Rule

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import number, shown, unknown, whole
+from ..checks import number, shown, unknown, whole
 from ..errors import ModelError, TooLarge
 from ._phase_type import PhaseType
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._checks import listed, unknown
 from ..chains._folding import censored
+from ..checks import listed, unknown
 from ..errors import ModelError, NotApplicable
 from ._network import Network
 from ._traffic import with_outside

@@ -8,9 +8,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from .._checks import listed, number, shown, unknown
 from ..chains._chain import ROW_TOLERANCE
-from ..chains._stationary import closed_classes, stationary
+from ..chains._solver import closed_classes, stationary
+from ..checks import listed, number, shown, unknown
 from ..errors import ModelError
 
 

@@ -5,12 +5,25 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._table import gap_text
+from .. import gap_text
 from ..chains import Chain, Partition, compare
-from ..display import Exercise, Line, Panel, Picture, Rate, bars, view
-from ..display._drawing import diagram, link_label, links
-from ..display._marks import Discs, Mark, Text
-from ..display._style import FILLS, GREY
+from ..display import (
+    FILLS,
+    GREY,
+    Discs,
+    Exercise,
+    Line,
+    Mark,
+    Panel,
+    Picture,
+    Rate,
+    Text,
+    bars,
+    diagram,
+    link_label,
+    links,
+    view,
+)
 
 __all__ = ["breaks", "eight_states", "four_groups", "served", "turned_away"]
 

@@ -7,8 +7,8 @@ from scipy import sparse
 from support import close, random_rates, random_split, seeds, solve_precisely
 
 import qnlab as qn
-from qnlab.chains._shortcut import checked_lu
-from qnlab.chains._wide import Wide
+from qnlab.chains._solver._shortcut import checked_lu
+from qnlab.chains._solver._wide import Wide
 from qnlab.papers import brandwajn
 
 
@@ -66,7 +66,7 @@ def test_conditionals_where_the_groups_underflow():
 
 
 def test_a_solve_that_would_not_fit_is_refused_with_an_estimate(monkeypatch):
-    monkeypatch.setattr("qnlab.chains._stationary._memory", lambda: 1e6)
+    monkeypatch.setattr("qnlab.chains._solver._stationary._memory", lambda: 1e6)
     with pytest.raises(qn.TooLarge, match=r"would take about [\d.]+ GB"):
         brandwajn.coupled_queues(N1=70, N2=70).stationary()
 

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ..._checks import unknown, whole
 from ...chains import Chain, Partition
 from ...chains._visits import visit_times
+from ...checks import unknown, whole
 from ...errors import ModelError, NotApplicable
 from ...networks import Centre
 

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._checks import number, whole
 from ...chains import Chain, MatrixGeometric, Partition, matrix_geometric
+from ...checks import number, whole
 from ...errors import ModelError
 from ...networks import Network, PhaseType, Station
 

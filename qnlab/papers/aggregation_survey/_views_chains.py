@@ -4,7 +4,7 @@ from itertools import islice
 
 import numpy as np
 
-from ..._table import gap_text
+from ... import gap_text
 from ...chains import (
     Chain,
     Partition,
@@ -17,10 +17,22 @@ from ...chains import (
     takahashi_steps,
     transient,
 )
-from ...display import Band, Line, Panel, Picture, Rate, Slider, Typed, bars, state_graph, view
-from ...display._marks import Mark, Text
-from ...display._style import FILLS
-from ...display._workbench import iteration_errors
+from ...display import (
+    FILLS,
+    Band,
+    Line,
+    Mark,
+    Panel,
+    Picture,
+    Rate,
+    Slider,
+    Text,
+    Typed,
+    bars,
+    iteration_errors,
+    state_graph,
+    view,
+)
 from ._formulas import next_group, printed_upper_bound
 from ._models import throttled_server
 

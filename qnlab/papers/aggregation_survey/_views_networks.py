@@ -4,12 +4,26 @@ from functools import cache
 
 import numpy as np
 
-from ..._table import gap_text
+from ... import gap_text
 from ...chains import Partition, aggregate, conditionals, matrix_geometric
-from ...display import Choice, Line, Panel, Picture, Rate, Slider, bars, network_diagram, view
-from ...display._drawing import arrow, diagram, station
-from ...display._marks import Mark, Text
-from ...display._style import ALERT, FILLS
+from ...display import (
+    ALERT,
+    FILLS,
+    Choice,
+    Line,
+    Mark,
+    Panel,
+    Picture,
+    Rate,
+    Slider,
+    Text,
+    arrow,
+    bars,
+    diagram,
+    network_diagram,
+    station,
+    view,
+)
 from ...networks import (
     Network,
     Station,

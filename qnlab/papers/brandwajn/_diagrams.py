@@ -1,9 +1,6 @@
 """Figures 1 to 7, redrawn from their captions and the prose around them."""
 
-from ...display import Picture
-from ...display._drawing import arrow, diagram, server, station, waiting_room
-from ...display._marks import Mark, Paths, Text
-from ...display._style import ALERT, FILLS
+from ...display import ALERT, FILLS, Mark, Paths, Picture, Text, arrow, diagram, server, station, waiting_room
 
 BLUE, YELLOW = FILLS[5], FILLS[1]
 

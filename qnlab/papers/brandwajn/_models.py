@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from ..._checks import number, whole
 from ...chains import Chain
 from ...chains._chain import MAX_STATES
+from ...checks import number, whole
 from ...errors import ModelError, TooLarge
 
 Moves = Iterator[tuple[Any, float]]

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from ...chains import Chain, Partition
-from ...chains._elimination import sojourn_times
 from ...chains._levels import split_levels
+from ...chains._solver import sojourn_times
 
 
 def sweeps(

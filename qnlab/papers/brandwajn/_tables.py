@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..._table import Table
+from ... import Table
 from ...chains import Partition, compare
 from ._formulas import coupled_upper_bound, idle_probabilities
 from ._models import coupled_queues

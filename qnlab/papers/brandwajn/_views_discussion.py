@@ -5,11 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ..._table import gap_text
+from ... import gap_text
 from ...chains import Chain, Partition, aggregate, compare, conditional_bounds, conditionals, residuals
-from ...display import Band, Choice, Line, Panel, Picture, Rate, Slider, bars, view
-from ...display._marks import Mark
-from ...display._style import FILLS
+from ...display import FILLS, Band, Choice, Line, Mark, Panel, Picture, Rate, Slider, bars, view
 from ._formulas import birth_death, blocking_bounds, coupled_upper_bound, equivalent_rates, idle_probabilities
 from ._models import blocking_network, coupled_queues, two_stations
 from ._sweeps import sweeps

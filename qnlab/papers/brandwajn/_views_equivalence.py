@@ -5,12 +5,25 @@ from typing import Any
 
 import numpy as np
 
-from ..._table import gap_text
+from ... import gap_text
 from ...chains import Chain, Comparison, Partition, aggregate, compare, conditionals
-from ...display import Choice, Line, Panel, Picture, Rate, Slider, Typed, bars, state_graph, view
-from ...display._drawing import box
-from ...display._marks import Mark, Shapes, Text
-from ...display._style import FILLS
+from ...display import (
+    FILLS,
+    Choice,
+    Line,
+    Mark,
+    Panel,
+    Picture,
+    Rate,
+    Shapes,
+    Slider,
+    Text,
+    Typed,
+    bars,
+    box,
+    state_graph,
+    view,
+)
 from ._formulas import birth_death, equivalent_rates, idle_probabilities
 from ._models import arrival_rates, blocking_network, coupled_queues, hyperexponential_queue, two_stages
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..._checks import number
 from ...chains import Chain, Partition
+from ...checks import number
 from ...errors import ModelError
 from ...networks import Network, Station
 from ...networks._network import Rule

@@ -6,13 +6,27 @@ from operator import itemgetter
 
 import numpy as np
 
-from ..._table import Table, gap_text
+from ... import Table, gap_text
 from ...chains import conditionals, coupling, disaggregate, fold
 from ...chains._folding import RULES
-from ...display import Choice, Line, Panel, Picture, Rate, Slider, bars, view
-from ...display._drawing import block_lines, box
-from ...display._marks import Cells, Mark, Paths, Shapes, Text
-from ...display._style import FILLS
+from ...display import (
+    FILLS,
+    Cells,
+    Choice,
+    Line,
+    Mark,
+    Panel,
+    Paths,
+    Picture,
+    Rate,
+    Shapes,
+    Slider,
+    Text,
+    bars,
+    block_lines,
+    box,
+    view,
+)
 from ._aggregates import folded_solution
 from ._models import eight_states, exponential_network
 

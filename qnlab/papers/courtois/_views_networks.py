@@ -5,12 +5,24 @@ from typing import Any
 
 import numpy as np
 
-from ..._table import Table, gap_text
+from ... import Table, gap_text
 from ...chains import Chain
-from ...display import Choice, Line, Panel, Picture, Rate, Slider, bars, network_diagram, view
-from ...display._marks import Mark
-from ...display._routing import ring, routing_graph
-from ...display._style import FILLS, Style
+from ...display import (
+    FILLS,
+    Choice,
+    Line,
+    Mark,
+    Panel,
+    Picture,
+    Rate,
+    Slider,
+    Style,
+    bars,
+    network_diagram,
+    ring,
+    routing_graph,
+    view,
+)
 from ...networks import product_form, sample_path, solve_chain, subnetwork
 from ._aggregates import aggregate_network, aggregation_error, cycle_estimates, diagonal_routing, regenerations
 from ._models import (

@@ -5,8 +5,7 @@ from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
 from ...chains import Partition, conditionals
-from ...display import Line, Panel, Picture, Rate, Slider, view
-from ...display._style import ALERT, Style
+from ...display import ALERT, Line, Panel, Picture, Rate, Slider, Style, view
 from ..brandwajn import coupled_queues
 
 

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ..._checks import shown, unknown
 from ...chains import Converged
 from ...chains._iteration import converge, relative_gap
+from ...checks import shown, unknown
 from ...errors import ModelError, NotApplicable, NotConverged
 from ._global import GlobalProcess
 from ._interaction import Interaction, Port

@@ -8,8 +8,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from scipy import sparse
 
-from ..._checks import shown, unknown
 from ...chains import Chain
+from ...checks import shown, unknown
 from ...errors import ModelError
 from ._interaction import OUTSIDE, Interaction, Port
 from ._local import by_level, by_name

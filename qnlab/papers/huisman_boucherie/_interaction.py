@@ -9,9 +9,9 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from ..._checks import number, shown, unknown
 from ...chains import Chain
 from ...chains._chain import ROW_TOLERANCE
+from ...checks import number, shown, unknown
 from ...errors import ModelError
 from ._node import Node
 

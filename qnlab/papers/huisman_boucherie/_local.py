@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ..._checks import number, shown, unknown
 from ...chains import Chain
+from ...checks import number, shown, unknown
 from ...errors import ModelError, NotApplicable
 from ._node import Node
 from ._verdicts import Check, Sides, extremes, ratio, worst

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from ..._checks import number, unknown, whole
+from ...checks import number, unknown, whole
 from ...errors import ModelError
 from ._interaction import Interaction
 from ._node import Node

@@ -9,9 +9,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from ..._checks import number, shown, whole
 from ...chains import Chain, Partition
 from ...chains._chain import ROW_TOLERANCE
+from ...checks import number, shown, whole
 from ...errors import ModelError, TooLarge
 
 Rule = Callable[[Any], Iterable[tuple[Any, float]]]

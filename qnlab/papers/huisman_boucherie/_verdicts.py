@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ..._checks import shown, unknown
-from ..._table import Table, Tabular, gap_text
+from ... import Table, Tabular, gap_text
 from ...chains import Chain
 from ...chains._expressions import Key, evaluate
+from ...checks import shown, unknown
 
 _TOLERANCE = 1e-9
 Sides = tuple[np.ndarray, np.ndarray, Any, Callable[[int], str]]  # two sides, their weight, and a name for entry i

@@ -5,12 +5,30 @@ from itertools import islice
 
 import numpy as np
 
-from ..._table import gap_text
+from ... import gap_text
 from ...chains import Chain
-from ...display import Choice, Line, Panel, Picture, Slider, bars, view
-from ...display._drawing import arrow, box, diagram, server, station, waiting_room
-from ...display._marks import Mark, Shapes, Text
-from ...display._style import ALERT, FILLS, GREY, Style
+from ...display import (
+    ALERT,
+    FILLS,
+    GREY,
+    Choice,
+    Line,
+    Mark,
+    Panel,
+    Picture,
+    Shapes,
+    Slider,
+    Style,
+    Text,
+    arrow,
+    bars,
+    box,
+    diagram,
+    server,
+    station,
+    view,
+    waiting_room,
+)
 from ._decomposition import Decomposition, fixed_point_steps, generalised_marie
 from ._interaction import Interaction
 from ._local import LocalProcess

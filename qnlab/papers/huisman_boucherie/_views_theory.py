@@ -5,12 +5,31 @@ from itertools import islice
 
 import numpy as np
 
-from ..._table import gap_text
+from ... import gap_text
 from ...chains import Chain, Partition
-from ...display import Choice, Line, Panel, Picture, Rate, Slider, bars, view
-from ...display._drawing import arrow, box, diagram, links, server, state_graph, station
-from ...display._marks import Discs, Mark, Shapes, Text
-from ...display._style import FILLS, GREY
+from ...display import (
+    FILLS,
+    GREY,
+    Choice,
+    Discs,
+    Line,
+    Mark,
+    Panel,
+    Picture,
+    Rate,
+    Shapes,
+    Slider,
+    Text,
+    arrow,
+    bars,
+    box,
+    diagram,
+    links,
+    server,
+    state_graph,
+    station,
+    view,
+)
 from ._decomposition import Decomposition, fixed_point_steps, generalised_marie
 from ._global import GlobalProcess
 from ._local import LocalProcess

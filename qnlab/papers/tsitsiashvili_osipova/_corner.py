@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._checks import number, whole
 from ...chains._chain import ROW_TOLERANCE
+from ...checks import number, whole
 from ...errors import ModelError, TooLarge
 
 _MAX_STATIONS = 1000

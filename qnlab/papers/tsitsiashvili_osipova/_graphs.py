@@ -9,7 +9,7 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from ..._checks import listed, number, shown, whole
+from ...checks import listed, number, shown, whole
 from ...errors import ModelError, TooLarge
 
 Point = tuple[int, ...]

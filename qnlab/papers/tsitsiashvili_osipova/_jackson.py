@@ -10,9 +10,9 @@ import numpy as np
 from scipy import sparse
 from scipy.special import softmax
 
-from ..._checks import number, shown
-from ..._table import Table, Tabular
+from ... import Table, Tabular
 from ...chains import Chain
+from ...checks import number, shown
 from ...errors import ModelError, NotApplicable
 from ._graphs import edges, points
 

@@ -7,11 +7,9 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from ..._checks import shown
-from ..._table import gap_text
-from ...display import Line, Panel, Picture, bars
-from ...display._marks import Discs, Mark, Paths, Shapes, Text
-from ...display._style import ALERT, FILLS, GREY
+from ... import gap_text
+from ...checks import shown
+from ...display import ALERT, FILLS, GREY, Discs, Line, Mark, Panel, Paths, Picture, Shapes, Text, bars
 from ...errors import ModelError, NotApplicable, TooLarge
 from ._graphs import Edge, clique, cliques_of, edges, full_graph, points
 from ._jackson import Jackson

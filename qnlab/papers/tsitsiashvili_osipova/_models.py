@@ -3,7 +3,7 @@
 import networkx as nx
 import numpy as np
 
-from ..._checks import number, whole
+from ...checks import number, whole
 from ...errors import NotApplicable
 from ...networks import Network, Station
 from ._graphs import below, full_graph

@@ -7,15 +7,33 @@ from itertools import islice, permutations
 import networkx as nx
 import numpy as np
 
-from ..._checks import shown
-from ..._table import Table, gap_text
+from ... import Table, gap_text
 from ...chains._expressions import evaluate
-from ...display import Choice, Line, Panel, Picture, Rate, Slider, Typed, bars, view
-from ...display._drawing import box as rectangle
-from ...display._drawing import link_label, links
-from ...display._marks import Discs, Mark, Paths, Shapes, Text
-from ...display._routing import routing_graph
-from ...display._style import ALERT, FILLS, GREY, PALE
+from ...checks import shown
+from ...display import (
+    ALERT,
+    FILLS,
+    GREY,
+    PALE,
+    Choice,
+    Discs,
+    Line,
+    Mark,
+    Panel,
+    Paths,
+    Picture,
+    Rate,
+    Shapes,
+    Slider,
+    Text,
+    Typed,
+    bars,
+    link_label,
+    links,
+    routing_graph,
+    view,
+)
+from ...display import box as rectangle
 from ...errors import ModelError
 from ._corner import corner_steps
 from ._graphs import band, below, box, clique, cliques_of, full_graph, generated_graph, thinned, without_edges

@@ -9,6 +9,8 @@ from typing import Any
 
 from .errors import ModelError
 
+__all__ = ["listed", "number", "shown", "unknown", "whole"]
+
 
 def shown(value: Any) -> str:
     """A value as a message quotes it."""

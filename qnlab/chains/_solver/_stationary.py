@@ -13,9 +13,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from .._checks import listed
-from .._progress import Progress
-from ..errors import NotUnique, TooLarge
+from ..._progress import Progress
+from ...checks import listed
+from ...errors import NotUnique, TooLarge
 from ._dissection import dissect
 from ._elimination import eliminate, small_weights
 from ._fronts import Stage, plan
