@@ -7,6 +7,7 @@ import re
 import textwrap
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
@@ -83,8 +84,13 @@ class Table:
                 return format(cell, self.style)
             return "" if cell is None else _printable(str(cell))
 
-        padding = [None] * len(self.columns)
-        return [[text(cell) for cell, _ in zip([*row, *padding], padding)] for row in (self.columns, *self.rows)]
+        return [list(map(text, row)) for row in self._padded()]
+
+    def _padded(self) -> list[list[Any]]:
+        """The heading and the rows, all as long as the longest."""
+        rows = [list(self.columns), *map(list, self.rows)]
+        width = max(map(len, rows))
+        return [row + [None] * (width - len(row)) for row in rows]
 
     def __repr__(self) -> str:
         cells = self._cells()
@@ -112,21 +118,28 @@ class Table:
         return Tables([self]).save(path, overwrite=overwrite)
 
     def to_csv(self) -> str:
-        return csv_text([self.columns, *self.rows])
+        """A caption becomes a last column, "note", so that the first line is still the heading."""
+        rows = self._padded()
+        if self.caption:
+            rows += [[None] * len(rows[0])] * (len(rows) == 1)
+            rows = [[*row, note] for row, note in zip_longest(rows, ["note", self.caption])]
+        return csv_text(rows)
 
     def to_markdown(self) -> str:
         def escaped(text: str) -> str:
             return re.sub(r"([\\`*_\[\]<>|$&~#])", r"\\\1", text)
 
-        head, *body = ["| " + " | ".join(map(escaped, row)) + " |" for row in self._cells()]
+        cells = self._cells()
+        head, *body = ["| " + " | ".join(map(escaped, row)) + " |" for row in cells]
         caption = [escaped(self.caption), ""] if self.caption else []
-        return "\n".join([*caption, head, "|" + " --- |" * len(self.columns), *body, ""])
+        return "\n".join([*caption, head, "|" + " --- |" * len(cells[0]), *body, ""])
 
     def to_latex(self) -> str:
-        escapes = str.maketrans(_LATEX)
-        head, *body = [" & ".join(cell.translate(escapes) for cell in row) + r" \\" for row in self._cells()]
-        start = r"\begin{tabular}{" + "l" * len(self.columns) + "}"
-        return "\n".join([start, r"\hline", head, r"\hline", *body, r"\hline", r"\end{tabular}", ""])
+        cells, escapes = self._cells(), str.maketrans(_LATEX)
+        head, *body = [" & ".join(cell.translate(escapes) for cell in row) + r" \\" for row in cells]
+        start, caption = r"\begin{tabular}{" + "l" * len(cells[0]) + "}", _printable(self.caption).translate(escapes)
+        foot = [rf"\multicolumn{{{len(cells[0])}}}{{p{{0.8\linewidth}}}}{{{caption}}} \\"] if caption else []
+        return "\n".join([start, r"\hline", head, r"\hline", *body, r"\hline", *foot, r"\end{tabular}", ""])
 
 
 class Report:

@@ -12,7 +12,7 @@ import numpy as np
 from .._table import Table, Tables
 from ..chains import Analysis, Chain, Partition, analyse, disaggregate, takahashi
 from ..chains._analysis import partition_from_text
-from ..chains._comparison import METHODS
+from ..chains._comparison import METHODS, method_named
 from ..checks import listed
 from ..errors import ModelError
 from ..files import load
@@ -22,7 +22,7 @@ from ..networks._solution import MEASURES
 from ..networks._states import total_room
 
 _Answer = tuple[dict[str, Any], list[Table]]  # as JSON, and as tables
-_FOR_CHAINS = {name.replace(" ", "-"): method for name, method in METHODS.items()}
+_FOR_CHAINS = [name.replace(" ", "-") for name in METHODS]
 
 
 def _refuse_unused(options: Namespace, names: list[str], reason: str) -> None:
@@ -43,7 +43,7 @@ def _chain(chain: Chain, options: Namespace) -> _Answer:
         p = (
             takahashi(chain, groups).value
             if method == "takahashi"
-            else disaggregate(chain, groups, _FOR_CHAINS[method](chain, groups))
+            else disaggregate(chain, groups, method_named(method)(chain, groups))
         )
         notes = [*chain.notes, f"Solved by {method}, on {len(groups)} groups."] + ["It is an approximation."] * (
             method != "takahashi"

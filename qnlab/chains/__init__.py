@@ -6,14 +6,16 @@ from ._analysis import Analysis, analyse
 from ._bounds import Bounds, conditional_bounds, is_lumpable, probability_bounds, rate_bounds
 from ._chain import Chain
 from ._comparison import Comparison, Estimate, compare
-from ._folding import coupling, fold, stochastic_complement
-from ._iteration import Converged, gauss_seidel_steps, power_steps, takahashi, takahashi_steps
+from ._folding import FOLDING_RULES, coupling, fold, stochastic_complement
+from ._iteration import Converged, converge, gauss_seidel_steps, power_steps, takahashi, takahashi_steps
 from ._matrix_geometric import MatrixGeometric, matrix_geometric
 from ._partition import Partition
 from ._suggestion import suggest_partition
 from ._transient import aggregate_transient, transient
+from ._visits import visit_times
 
 __all__ = [
+    "FOLDING_RULES",
     "Analysis",
     "Bounds",
     "Chain",
@@ -28,6 +30,7 @@ __all__ = [
     "compare",
     "conditional_bounds",
     "conditionals",
+    "converge",
     "coupling",
     "disaggregate",
     "fold",
@@ -43,4 +46,5 @@ __all__ = [
     "takahashi",
     "takahashi_steps",
     "transient",
+    "visit_times",
 ]

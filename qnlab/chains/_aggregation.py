@@ -44,6 +44,15 @@ def residuals(chain: Chain, partition: Partition, conditionals: Any) -> np.ndarr
     return np.bincount(moves.col, np.asarray(conditionals)[moves.row] * moves.data * ratio, minlength=len(chain))
 
 
+def true_conditionals(chain: Chain, partition: Partition) -> np.ndarray:
+    check_partition(chain, partition)
+    totals = chain._weights.totals(partition.group_of, len(partition))
+    if not totals.mantissa.all():
+        label = shown(partition.labels[totals.mantissa.argmin()])
+        raise NotApplicable(f"group {label} has probability 0 in the long run, so nothing can be conditioned on it.")
+    return (chain._weights / totals[partition.group_of]).floats()
+
+
 def blocks(chain: Chain, partition: Partition) -> Iterator[Any]:
     """The rates within each group, dense if the chain is small."""
     check_partition(chain, partition)

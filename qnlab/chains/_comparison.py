@@ -9,18 +9,17 @@ from .._table import Gap, Table, Tabular
 from ..checks import unknown
 from ..errors import NotApplicable, NotConverged, NotUnique, TooLarge
 from . import conditionals
-from ._aggregation import aggregate
+from ._aggregation import aggregate, true_conditionals
 from ._chain import Chain
 from ._expressions import Key
 from ._partition import Partition
 
 Method = Callable[[Chain, Partition], np.ndarray]
-METHODS: dict[str, Method] = {
-    "near-decomposable": conditionals.near_decomposable,
-    "short circuit": conditionals.short_circuit,
-    "equal ratio": conditionals.equal_ratio,
-    "marginal": conditionals.marginal,
-}
+METHODS = ("near-decomposable", "short circuit", "equal ratio", "marginal")
+
+
+def method_named(name: str) -> Method:
+    return getattr(conditionals, name.replace("-", "_").replace(" ", "_"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,15 +49,15 @@ class Comparison(Tabular):
         return self.estimates[method]
 
     def ranking(self) -> list[str]:
-        """The approximations that apply, from the smallest error in the conditionals to the largest."""
+        """The approximations that apply, from the smallest error in the conditionals to the largest; ties by name."""
         names = [name for name in self.estimates if name != "exact"]
-        return sorted(names, key=lambda name: round(self[name].conditional_error, 12))
+        return sorted(names, key=lambda name: (round(self[name].conditional_error, 12), name))
 
     def table(self) -> Table:
         columns = ["method", "error in conditionals", "error in marginal"]
-        columns += ["mean", "error in mean"] * (self["exact"].mean is not None)
+        columns += ["mean", "error in mean"] * any(each.mean is not None for each in self.estimates.values())
         rows: list[list[object]] = []
-        for name in ["exact", *self.ranking()]:
+        for name in ["exact"] * ("exact" in self.estimates) + self.ranking():
             result = self[name]
             rows.append([name, Gap(result.conditional_error), Gap(result.marginal_error)])
             if result.mean_error is not None:
@@ -70,7 +69,7 @@ class Comparison(Tabular):
 def compare(
     chain: Chain, partition: Partition, mean: Key = None, methods: Iterable[str] | Mapping[str, Method] | None = None
 ) -> Comparison:
-    """Run the approximations and measure them against the exact solution.
+    """Aggregate with each method's conditionals, the exact ones too, and measure against the whole chain's solution.
 
     `mean` is a field, expression or function whose long-run mean is compared too. `methods` picks from
     "near-decomposable", "short circuit", "equal ratio" and "marginal", or maps names to your own functions.
@@ -79,9 +78,9 @@ def compare(
         names = list(METHODS if methods is None else [methods] if isinstance(methods, str) else methods)
         for name in set(names) - set(METHODS):
             raise unknown("method", name, METHODS)
-        methods = {name: METHODS[name] for name in names}
+        methods = {name: method_named(name) for name in names}
     values = None if mean is None else chain.values(mean)
-    true_given, truth = conditionals.exact(chain, partition), chain.stationary()
+    true_given, truth = true_conditionals(chain, partition), chain.stationary()
     true_marginal = partition.totals(truth)
 
     def estimate(given: np.ndarray, marginal: np.ndarray) -> Estimate:
@@ -95,8 +94,8 @@ def compare(
             None if values is None else float((joint - truth) @ values),
         )
 
-    estimates, reasons = {"exact": estimate(true_given, true_marginal)}, {}
-    for name, method in methods.items():
+    estimates, reasons = {}, {}
+    for name, method in {"exact": conditionals.exact, **methods}.items():
         try:
             given = np.asarray(method(chain, partition))
             estimates[name] = estimate(given, aggregate(chain, partition, given).stationary())

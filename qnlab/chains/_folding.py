@@ -11,7 +11,7 @@ from ._chain import Chain
 from ._partition import Partition, check_partition
 from ._solver import eliminate
 
-RULES = ("diagonal", "proportional", "uniform", "first state", "Perron vector", "stochastic complement")
+FOLDING_RULES = ("diagonal", "proportional", "uniform", "first state", "Perron vector", "stochastic complement")
 
 
 def coupling(chain: Chain, partition: Partition) -> float:
@@ -54,8 +54,8 @@ def fold(chain: Chain, partition: Partition, rule: str = "diagonal") -> Chain:
     "first state". "Perron vector": like the block's leading left eigenvector. "stochastic complement": where the
     whole chain would next enter the group. `conditionals.near_decomposable` then solves the blocks.
     """
-    if rule not in RULES:
-        raise unknown("rule", rule, RULES)
+    if rule not in FOLDING_RULES:
+        raise unknown("rule", rule, FOLDING_RULES)
     check_partition(chain, partition)
     steps, leaving = chain.probabilities(), crossing_rates(chain, partition)[0] * chain._step
     folded = np.zeros_like(steps)

@@ -1,6 +1,6 @@
 """Iterations towards the stationary distribution. Reference: the aggregation survey, section 2.3."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any, Generic, TypeVar
@@ -33,19 +33,26 @@ class Converged(Generic[Value]):
         return f"Converged to {self.tolerance:g} in {len(self.history)} steps"
 
 
-def converge(steps: Iterator[tuple[Value, float]], name: str, tolerance: float, max_steps: int) -> Converged[Value]:
-    """Take (value, change) pairs until the change is within `tolerance`."""
+def converge(
+    steps: Iterable[tuple[Value, float]], name: str = "The iteration", tolerance: float = 1e-12, max_steps: int = 1000
+) -> Converged[Value]:
+    """Take (value, change) pairs until a change is within `tolerance`, or raise `NotConverged`. Shows progress.
+
+    >>> converge((2 - 0.5**k, 0.5**k) for k in range(100))
+    Converged to 1e-12 in 41 steps
+    """
     number("tolerance", tolerance)
     history = []
     with Progress(name) as progress:
         for value, change in islice(steps, whole("max_steps", max_steps, 1)):
             history.append(change)
             progress.update(f"step {len(history)}, change {change:.1e}")
-            if change <= tolerance:
+            if abs(change) <= tolerance:
                 return Converged(value, np.array(history), tolerance)
-    raise NotConverged(
-        f"{name} was still {history[-1]:.1g} from settling after {len(history)} steps; the tolerance is {tolerance:g}."
-    )
+        last = history[-1] if history else np.inf
+        raise NotConverged(
+            f"{name} was still {last:.1g} from settling after {len(history)} steps; the tolerance is {tolerance:g}."
+        )
 
 
 def relative_gap(first: np.ndarray, second: np.ndarray) -> float:

@@ -13,7 +13,7 @@ import numpy as np
 from .._progress import Progress
 from ..checks import shown
 from ..errors import NotApplicable, NotConverged, NotUnique
-from ._aggregation import aggregate, blocks
+from ._aggregation import aggregate, blocks, true_conditionals
 from ._chain import Chain
 from ._levels import split_levels
 from ._partition import Partition, check_partition
@@ -26,12 +26,7 @@ _MAX_STEPS = 5000
 
 def exact(chain: Chain, partition: Partition) -> np.ndarray:
     """p(state) / p(its group), from the solution of the whole chain. Right even where both underflow."""
-    check_partition(chain, partition)
-    totals = chain._weights.totals(partition.group_of, len(partition))
-    if not totals.mantissa.all():
-        label = shown(partition.labels[totals.mantissa.argmin()])
-        raise NotApplicable(f"group {label} has probability 0 in the long run, so nothing can be conditioned on it.")
-    return (chain._weights / totals[partition.group_of]).floats()
+    return true_conditionals(chain, partition)
 
 
 def near_decomposable(chain: Chain, partition: Partition) -> np.ndarray:

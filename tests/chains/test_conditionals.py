@@ -92,3 +92,17 @@ def test_compare_reports_errors_and_reasons():
     close(found.mean_error, joint @ chain.values("n2") - chain.mean("n2"), 1e-14)
     assert results.ranking() == ["short circuit", "equal ratio", "near-decomposable"]
     assert "same hidden states" in results.reasons["marginal"]
+
+
+def test_the_exact_estimate_is_aggregated_from_the_exact_conditionals(monkeypatch):
+    chain, groups = random_split(0)
+    assert qn.compare(chain, groups)["exact"].marginal_error < 1e-14
+    monkeypatch.setattr(qn.conditionals, "exact", lambda chain, groups: np.full(9, 1 / 3))
+    spoiled = qn.compare(chain, groups)["exact"]
+    assert spoiled.marginal_error > 1e-3 and spoiled.conditional_error > 1e-3
+
+
+def test_ties_do_not_depend_on_the_order_of_the_methods():
+    chain, groups = random_split(0)
+    one, other = (qn.compare(chain, groups, methods=dict.fromkeys(names, METHODS[1])) for names in ("ab", "ba"))
+    assert one.ranking() == other.ranking() and repr(one) == repr(other)

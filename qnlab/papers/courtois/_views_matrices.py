@@ -7,8 +7,8 @@ from operator import itemgetter
 import numpy as np
 
 from ... import Table, gap_text
+from ...chains import FOLDING_RULES as RULES
 from ...chains import conditionals, coupling, disaggregate, fold
-from ...chains._folding import RULES
 from ...display import (
     FILLS,
     Cells,
