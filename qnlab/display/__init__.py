@@ -1,5 +1,6 @@
 """Pictures, explorers and exercises: the only code that knows matplotlib or ipywidgets."""
 
+from ._claim import claim
 from ._controls import Choice, Rate, Slider, Typed
 from ._drawing import arrow, block_lines, box, diagram, link_label, links, server, state_graph, station, waiting_room
 from ._exercise import Exercise, Verdict
@@ -39,6 +40,7 @@ __all__ = [
     "bars",
     "block_lines",
     "box",
+    "claim",
     "diagram",
     "explore",
     "iteration_errors",
