@@ -12,6 +12,7 @@ from ._solve import solve
 from ._states import solve_chain
 from ._station import Station
 from ._subnetworks import subnetwork
+from ._windows import windows
 
 __all__ = [
     "Centre",
@@ -35,4 +36,5 @@ __all__ = [
     "solve",
     "solve_chain",
     "subnetwork",
+    "windows",
 ]
