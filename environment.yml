@@ -8,6 +8,7 @@ dependencies:
   - matplotlib>=3.8
   - networkx>=3.2
   - ipywidgets>=8.1
+  - anywidget>=0.9
   - jupyterlab>=4.2
   - openpyxl>=3.1
   - nbformat>=5.9

@@ -1,5 +1,6 @@
-"""How long each explorer takes from a changed control to a finished PNG: python benchmarks/explorers.py"""
+"""How long each explorer takes in the kernel, from a changed control to the text for the page: python benchmarks/explorers.py"""
 
+import json
 import statistics
 import sys
 import time
@@ -12,21 +13,24 @@ from qnlab.papers import PAPERS, opening
 
 
 def milliseconds(explorer: Explorer, **values: Any) -> float:
-    start = time.perf_counter()
+    """Processor time, which other programs disturb less than the clock."""
+    start = time.process_time()
     explorer.set(**values)
-    return 1000 * (time.perf_counter() - start)
+    json.dumps(explorer._state())
+    return 1000 * (time.process_time() - start)
 
 
-def neighbours(explorer: Explorer, view: View) -> list[dict[str, Any]]:
+def neighbours(view: View) -> list[dict[str, Any]]:
     """The settings one key press from the default; for an explorer with no slider, its other presets."""
     found = []
     for name, control in view.controls.items():
         if isinstance(control, Slider):
-            options = getattr(explorer._widgets[name], "options", None)
-            stops = [value for _, value in options] if options else list(range(int(control.low), int(control.high) + 1))
+            stops: Any = control._shown(view.defaults[name]).get("stops") or range(
+                int(control.low), int(control.high) + 1
+            )
             at = stops.index(view.defaults[name])
             found += [{name: stops[i]} for i in (at - 1, at + 1) if 0 <= i < len(stops)]
-    return found or list(view.presets.values())[1:]
+    return found or [preset for preset in view.presets.values() if preset != view.defaults] or [{}]
 
 
 def measure(view: View) -> tuple[int, int]:
@@ -35,8 +39,7 @@ def measure(view: View) -> tuple[int, int]:
     largest = {name: control.high for name, control in view.controls.items() if isinstance(control, Slider)}
     ends = [{name: end} for name, control in view.controls.items() for end in control.ends()] + [largest]
     near, far = (
-        [milliseconds(explorer, **view.defaults | each) for each in settings]
-        for settings in (neighbours(explorer, view), ends)
+        [milliseconds(explorer, **view.defaults | each) for each in settings] for settings in (neighbours(view), ends)
     )
     return round(statistics.median(near)), round(max(far))
 

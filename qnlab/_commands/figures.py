@@ -7,7 +7,7 @@ from importlib import import_module
 
 from .._table import Table
 from ..checks import unknown
-from ..display import projector
+from ..display import View, projector
 from ..papers import PAPERS
 from .output import page, write_all
 
@@ -24,7 +24,8 @@ def _paper(paper: str) -> tuple[dict[str, bytes], str, str]:
     body, tables = "", ""
     for number, name in enumerate(module.__all__, 1):
         print(f"{paper} {number}/{len(module.__all__)}: {name}", file=sys.stderr, flush=True)
-        item = getattr(module, name)()
+        make = getattr(module, name)
+        item = make(**next(iter(make.presets.values()))) if isinstance(make, View) else make()
         if isinstance(item, Table):
             made, shown = _table(name, item)
             tables += shown

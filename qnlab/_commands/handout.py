@@ -10,8 +10,10 @@ from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
+from ..display._outputs import FOR_JUPYTER, STAND_IN
+
 _CODE_OR_FORMULA = re.compile(r"(```.*?```|`[^`\n]*`)|(?<!\\)\$\$(.+?)\$\$|(?<!\\)\$([^$\n]+)\$", re.S)
-_NOT_ON_PAPER = ("Run this cell for the controls.", "Not answered yet.")
+_NOT_ON_PAPER = (STAND_IN, "Run this cell for the controls.", "Not answered yet.")
 STYLE = (
     HtmlFormatter().get_style_defs(".highlight")
     + """
@@ -74,7 +76,7 @@ def _output(output: Any) -> str:
         alt = html.escape(output.metadata.get("image/png", {}).get("alt", text))
         return f'<img alt="{alt}" src="data:image/png;base64,{html.escape(data["image/png"].strip())}">'
     if "text/html" in data:
-        return f'<div class="output">{data["text/html"]}</div>'
+        return f'<div class="output">{FOR_JUPYTER.sub("", data["text/html"])}</div>'
     return "" if text in _NOT_ON_PAPER else f"<pre>{html.escape(text)}</pre>"
 
 

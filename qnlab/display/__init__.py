@@ -1,13 +1,16 @@
-"""Pictures, explorers and exercises: the only code that knows matplotlib or ipywidgets."""
+"""Pictures, explorers and exercises: the only code that knows matplotlib or the browser."""
 
 from ._claim import claim
 from ._controls import Choice, Rate, Slider, Typed
-from ._drawing import arrow, block_lines, box, diagram, link_label, links, server, state_graph, station, waiting_room
+from ._drawing import arrow, block_lines, box, diagram, link_label, links, server, station, waiting_room
 from ._exercise import Exercise, Verdict
 from ._explorer import Explorer, View, explore, view
-from ._marks import Band, Cells, Discs, Line, Mark, Paths, Shapes, Text, bars
-from ._picture import Panel, Picture
+from ._marks import Band, Cells, Click, Discs, Line, Mark, Paths, Shapes, Text, bars
+from ._panel import Panel
+from ._picture import Picture
+from ._playback import playback
 from ._routing import network_diagram, ring, routing_graph
+from ._states import regroup, state_graph
 from ._style import ALERT, FILLS, GREY, PALE, Style, projector
 from ._workbench import analysis_picture, iteration_errors, network_picture, workbench
 
@@ -16,6 +19,7 @@ __all__ = [
     "Band",
     "Cells",
     "Choice",
+    "Click",
     "Discs",
     "Exercise",
     "Explorer",
@@ -48,7 +52,9 @@ __all__ = [
     "links",
     "network_diagram",
     "network_picture",
+    "playback",
     "projector",
+    "regroup",
     "ring",
     "routing_graph",
     "server",

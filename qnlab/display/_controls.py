@@ -1,8 +1,8 @@
 """The kinds of control that an explorer can have. A control's first value is the default of its argument."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import ipywidgets
@@ -10,11 +10,27 @@ import ipywidgets
 from ..checks import listed, shown
 from ..errors import ModelError
 
+_MOST_STOPS = 1001
+_MOST_BYTES = 8_000_000  # Jupyter's server silently drops a message of over 10 MiB
+
 
 class Control:
     label: str
 
+    def _shown(self, value: Any) -> dict[str, Any]:
+        """What the page needs to draw it at this value."""
+        raise NotImplementedError
+
+    def _read(self, sent: Any) -> Any:
+        """The value that the page means."""
+        return sent
+
+    def _holding(self, value: Any) -> "Control":
+        """The same control, widened to take this value if it can be."""
+        return self
+
     def widget(self, value: Any) -> Any:
+        """It as a plain ipywidget, for a layout of your own."""
         raise NotImplementedError
 
     def assign(self, widget: Any, value: Any) -> None:
@@ -46,6 +62,24 @@ class Slider(Control):
     def _whole(self) -> bool:
         return isinstance(self.low, int) and isinstance(self.step, int)
 
+    def _shown(self, value: Any) -> dict[str, Any]:
+        if self._whole:
+            return {"kind": "count", "value": value, "min": self.low, "max": self.high, "step": self.step}
+        texts, stops = zip(*self._options(value))
+        return {"kind": "slider", "value": value, "stops": stops, "texts": texts}
+
+    def _read(self, sent: Any) -> Any:
+        return float(sent) if isinstance(sent, int) and not self._whole else sent  # JSON drops the ".0"
+
+    def _holding(self, value: Any) -> Control:
+        if not isinstance(value, int | float) or not math.isfinite(value):
+            return self
+        step = self.step if isinstance(value, int) else float(self.step)
+        low, high = min(self.low, value), max(self.high, value)
+        if isinstance(self, Rate) and low > 0:
+            return replace(self, low=low, high=high)
+        return Slider(self.label, low, high, self.high / 50 if isinstance(self, Rate) else step)
+
     def widget(self, value: Any) -> Any:
         if self._whole:
             return ipywidgets.IntSlider(value=value, min=self.low, max=self.high, step=self.step)
@@ -63,7 +97,8 @@ class Slider(Control):
         return sorted(labelled.items(), key=lambda option: option[1])
 
     def _stops(self) -> list[float]:
-        return [round(self.low + i * self.step, 12) for i in range(round((self.high - self.low) / self.step))]
+        count = round((self.high - self.low) / self.step)
+        return [round(self.low + i * self.step, 12) for i in range(0, count, 1 + count // _MOST_STOPS)]
 
     def ends(self) -> Sequence[Any]:
         return self.low, self.high
@@ -93,6 +128,16 @@ class Choice(Control):
     label: str
     options: Sequence[Any]
 
+    def _shown(self, value: Any) -> dict[str, Any]:
+        texts = [str(option) for option in self.options]
+        return {"kind": "choice", "value": texts[list(self.options).index(value)], "texts": texts}
+
+    def _read(self, sent: Any) -> Any:
+        return next((option for option in self.options if str(option) == sent), sent)
+
+    def _holding(self, value: Any) -> Control:
+        return self if value in self.options else replace(self, options=[*self.options, value])
+
     def widget(self, value: Any) -> Any:
         return ipywidgets.Dropdown(options=[(str(option), option) for option in self.options], value=value)
 
@@ -106,6 +151,9 @@ class Typed(Control):
 
     label: str
     suggestions: Sequence[str] = ()
+
+    def _shown(self, value: Any) -> dict[str, Any]:
+        return {"kind": "typed", "value": value, "texts": list(self.suggestions)}
 
     def widget(self, value: Any) -> Any:
         return ipywidgets.Combobox(value=value, options=list(self.suggestions), continuous_update=False)
@@ -122,10 +170,8 @@ class Typed(Control):
 class Pasted(Typed):
     """A box for several lines. It takes effect when the reader clicks elsewhere."""
 
-    def widget(self, value: Any) -> Any:
-        return ipywidgets.Textarea(
-            value=value, rows=2, placeholder="then click outside this box", continuous_update=False
-        )
+    def _shown(self, value: Any) -> dict[str, Any]:
+        return {"kind": "pasted", "value": value, "most": _MOST_BYTES}
 
 
 @dataclass(frozen=True)
@@ -134,8 +180,17 @@ class Upload(Control):
 
     label: str
 
-    def widget(self, value: Any) -> Any:
-        return ipywidgets.FileUpload(multiple=False)
+    def _shown(self, value: Any) -> dict[str, Any]:
+        return {"kind": "upload", "value": value[0]["name"] if value else "", "most": _MOST_BYTES}
+
+    def _read(self, sent: Any) -> Any:
+        return (sent,) if sent else ()
 
     def ends(self) -> Sequence[Any]:
         return [()]
+
+    def check(self, value: Any) -> None:
+        if not isinstance(value, tuple) or not all(
+            isinstance(f, Mapping) and {"name", "content"} <= set(f) for f in value
+        ):
+            raise ModelError(f'{self.label} must be () or ({{"name": ..., "content": ...}},), not {shown(value)}.')

@@ -1,20 +1,14 @@
-"""Diagrams: the symbols of a queueing network, and the graph of a chain's states."""
+"""Diagrams: the symbols of a queueing network, and arrows between points."""
 
 from collections.abc import Sequence
 from typing import Any
 
-import networkx as nx
 import numpy as np
 
-from ..chains import Chain, Partition
-from ..chains._partition import check_partition
-from ..errors import TooLarge
 from ._marks import Discs, Mark, Paths, Shapes, Text
-from ._picture import Panel, Picture
-from ._style import FILLS, GREY, INK
-
-_MOST_STATES_DRAWN = 400
-_FAINT = "#cfcfcf"
+from ._panel import Panel
+from ._picture import Picture
+from ._style import INK
 
 
 def box(left: float, bottom: float, right: float, top: float) -> list[tuple[float, float]]:
@@ -50,7 +44,7 @@ def diagram(alt: str, marks: Sequence[Mark], note: str = "", height: float = 2.2
     return Picture(alt, [Panel(marks)], note, height)
 
 
-def links(starts: Any, ends: Any, clearance: Any = 0.3, aside: float = 0.07, head: float = 0.15, **look: Any) -> Paths:
+def links(starts: Any, ends: Any, clearance: Any = 0.3, aside: float = 0.07, head: Any = 0.15, **look: Any) -> Paths:
     """Arrows between points. Each stops short of both, and keeps to its right of the way back."""
     starts, ends = np.reshape(starts, (-1, 2)), np.reshape(ends, (-1, 2))
     along = (ends - starts) / np.maximum(np.hypot(*(ends - starts).T), 1e-12)[:, None]
@@ -63,36 +57,6 @@ def link_label(start: np.ndarray, end: np.ndarray, text: str, size: float = 1) -
     along = (end - start) / np.hypot(*(end - start))
     x, y = (start + end) / 2 + [0.42 * along[1], -0.33 * along[0]]
     return Text(x, y, text, size)
-
-
-def state_positions(chain: Chain) -> np.ndarray:
-    """Pairs of small whole numbers sit on their lattice; other states are placed by their distances."""
-    if len(chain) > _MOST_STATES_DRAWN:
-        raise TooLarge(f"a graph of {len(chain):,} states would be unreadable; the limit is {_MOST_STATES_DRAWN}.")
-    if all(isinstance(s, tuple) and len(s) == 2 and all(isinstance(n, int) for n in s) for s in chain.states):
-        return np.array([np.unique(column, return_inverse=True)[1] for column in zip(*chain.states)], dtype=float).T
-    layout = nx.kamada_kawai_layout(nx.from_scipy_sparse_array(chain.rates), weight=None)
-    points = np.array([layout[row] for row in range(len(chain))])
-    gaps = np.hypot(*(points[:, None] - points).T)
-    return points / (np.median(np.sort(gaps, axis=1)[:, 1]) or 1) if len(chain) > 1 else points
-
-
-def state_graph(chain: Chain, partition: Partition, positions: Any = None) -> list[Mark]:
-    """States coloured and numbered by group. Moves that change the group are dark, and the rest are pale."""
-    check_partition(chain, partition)
-    points = state_positions(chain) if positions is None else np.asarray(positions, dtype=float)
-    source, target = chain.rates.nonzero()
-    between = partition.group_of[source] != partition.group_of[target]
-    names = [str(int(label) if isinstance(label, bool) else label) for label in partition.labels]
-    if max(map(len, names)) > 2:
-        names = [str(number) for number in range(len(names))]
-    size = min(0.9, 8 / (np.ptp(points, axis=0).max() + 1))
-    return [
-        links(points[source[~between]], points[target[~between]], color=_FAINT, label="move within a group"),
-        links(points[source[between]], points[target[between]], color=GREY, width=1.5, label="move between groups"),
-        Discs(points, 0.27, [FILLS[group % len(FILLS)] for group in partition.group_of]),
-        *(Text(x, y, names[group], size) for (x, y), group in zip(points, partition.group_of) if size > 0.5),
-    ]
 
 
 def block_lines(sizes: Sequence[int], dash: str = "-") -> Paths:

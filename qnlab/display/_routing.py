@@ -10,7 +10,8 @@ from ..networks import Network
 from ..networks._traffic import leaving
 from ._drawing import links
 from ._marks import Discs, Mark, Paths, Text
-from ._picture import Panel, Picture
+from ._panel import Panel
+from ._picture import Picture
 from ._style import FILLS, GREY
 
 _MOST_STATIONS = 16

@@ -6,8 +6,10 @@ from typing import Any, NamedTuple
 INK, GREY, PALE, ALERT = "#1a1a1a", "#777777", "#dddddd", "#CC3311"
 # Paul Tol's light scheme, for fills that carry dark text.
 FILLS = ("#77AADD", "#EEDD88", "#EE8866", "#44BB99", "#FFAABB", "#99DDFF", "#BBCC33", "#DDDDDD")
-FONT = 10.5
-WIDTH = 8.6  # inches; at 100 dots to the inch this fits JupyterLab in a 1280-pixel window
+# A frame is measured in pixels, at 100 to the inch.
+POINT = 100 / 72
+FONT = 14.0
+WIDTH = 860  # fits JupyterLab in a 1280-pixel window
 
 
 class Style(NamedTuple):

@@ -14,11 +14,13 @@ from ..files import examples, load, loads
 from ..networks import Network, solve
 from ..networks._equivalents import equivalent_table
 from ._controls import Choice, Pasted, Typed, Upload
-from ._drawing import block_lines, state_graph, state_positions
+from ._drawing import block_lines
 from ._explorer import view
-from ._marks import Cells, Line, Mark, Text, bars
-from ._picture import Panel, Picture
+from ._marks import Cells, Line, Mark, Paths, Text, bars
+from ._panel import Panel
+from ._picture import Picture
 from ._routing import network_diagram
+from ._states import names_of, regroup, state_graph
 from ._style import FILLS
 
 _MOST_STATES, _MOST_IN_GRAPH, _MOST_NAMED = 1500, 60, 16
@@ -46,26 +48,27 @@ def _short(label: Any, most: int) -> str:
 
 def analysis_picture(analysis: Analysis) -> Picture:
     """The matrix sorted by group, the state graph if it is small, and the iterations, above the analysis's tables."""
+    chain, small = analysis.chain, len(analysis.chain) <= _MOST_IN_GRAPH
+    return _analysis_picture(analysis, state_graph(chain, analysis.partition, names=names_of(chain)) if small else [])
+
+
+def _analysis_picture(analysis: Analysis, graph: list[Mark]) -> Picture:
     chain, groups = analysis.chain, analysis.partition
     order, size = np.concatenate(groups.members), len(chain)
-    steps = chain.probabilities()[np.ix_(order, order)]
-    marks: list[Mark] = [Cells(steps, 1e-6, 1, "probability of a step", log=True)]
+    steps, states = chain.probabilities()[np.ix_(order, order)], [chain.states[i] for i in order]
+    marks: list[Mark] = [
+        Cells(steps, 1e-6, 1, "probability of a step", log=True, names=[_short(s, 40) for s in states])
+    ]
     if len(groups) <= 40:
         marks.append(block_lines([len(members) for members in groups.members]))
     if size <= _MOST_NAMED:
-        names = [_short(chain.states[i], 6) for i in order]
+        names = [_short(state, 6) for state in states]
         marks += [Text(-0.7, -row, name, min(0.9, 10 / size), "right") for row, name in enumerate(names)]
         marks.append(Text(-0.7 - 0.06 * size * max(map(len, names)), 0, ""))
-    panels, note = [Panel(marks, title="Sorted by group", width=1.25)], " ".join(chain.notes)
-    if size <= _MOST_IN_GRAPH:
-        points = state_positions(chain)
-        unnamed = [replace(mark, label="") if mark.label else mark for mark in state_graph(chain, groups, points)]  # type: ignore[type-var]
-        unnamed = [mark for mark in unnamed if not isinstance(mark, Text)]
-        labels = [_short(state, 6) for state in chain.states] if size <= _MOST_NAMED else []
-        unnamed += [
-            Text(x, y, name, min(0.9, 12 / size / max(len(name), 1) + 0.3)) for (x, y), name in zip(points, labels)
-        ]
-        panels.append(Panel(unnamed, title="The states", width=0.9))
+    panels, note = [Panel(marks, title="Sorted by group", width=1.1)], " ".join(chain.notes)
+    if graph:
+        unlisted = [replace(mark, label="") if isinstance(mark, Paths) else mark for mark in graph]
+        panels.append(Panel(unlisted, title="The states"))
     try:
         curves = iteration_errors(chain, groups, 20)
         top = max(100, 10 * max(curve.y.max() for curve in curves))
@@ -83,7 +86,9 @@ def network_picture(network: Network, subnetwork: str = "") -> Picture:
     if len(network.stations) <= _MOST_NAMED:
         panels.append(replace(network_diagram(network, names).panels[0], width=1.4))
     few = len(network.stations) <= 5
-    queues = bars(np.arange(len(network.stations)), solution.column("mean_jobs"), color=FILLS[5])
+    queues = bars(
+        np.arange(len(network.stations)), solution.column("mean_jobs"), color=FILLS[5], names=[*network.stations]
+    )
     ticks = [_short(name, 6) for name in network.stations] if few else []
     panels.append(
         Panel([queues], "station" if few else "station, by its row below", "mean jobs", ylim=(0, None), xticks=ticks)
@@ -167,6 +172,7 @@ def workbench(
             raise TooLarge(
                 f"{len(chain):,} states are too many to draw; the limit is {_MOST_STATES:,}. Use qnlab solve."
             )
-        picture = analysis_picture(analysis := analyse(chain, partition))
+        groups, graph = regroup(chain, partition, "partition") if len(chain) <= _MOST_IN_GRAPH else (partition, [])
+        picture = _analysis_picture(analysis := analyse(chain, groups), graph)
         picture = replace(picture, tables=[*picture.tables, analysis.states()])
     return replace(picture, note=f"{source} {picture.note}".strip())

@@ -1,12 +1,8 @@
-import io
-
 import numpy as np
 import pytest
-from PIL import Image
 
 import qnlab as qn
 from qnlab.display import Exercise, Line, Panel, Picture, Rate, Slider, explore
-from qnlab.display._canvas import Canvas
 
 
 def draw(rate=1.0, size=3):
@@ -45,16 +41,6 @@ def test_saving_never_overwrites(tmp_path, monkeypatch):
     assert shown.save("line.csv").read_text().splitlines()[-1].endswith("2.0,2.0,")
 
 
-def test_a_reused_canvas_draws_what_a_new_one_does():
-    def pixels(canvas, picture):
-        return np.asarray(Image.open(io.BytesIO(canvas.png(picture))))
-
-    kept = Canvas()
-    for rate, size in ((1, 3), (1.01, 3), (4, 5), (1, 3)):
-        assert np.array_equal(pixels(kept, draw(rate, size)), pixels(Canvas(), draw(rate, size)))
-    assert not np.array_equal(pixels(kept, draw(1)), pixels(kept, draw(1.01)))
-
-
 @pytest.mark.parametrize(
     ("answer", "message"),
     [
@@ -62,7 +48,7 @@ def test_a_reused_canvas_draws_what_a_new_one_does():
         ([1, 2], "Right"),
         ([1, 3], "too high"),
         (1, "shape"),
-        ("x", "type str"),
+        ("x", "is text"),
         ([1, np.nan], "not a number"),
     ],
 )
@@ -76,16 +62,3 @@ def test_tables_keep_text_as_text():
     assert "<b>" not in table._repr_html_()
     assert table.to_csv().split() == ["<b>", "'=1+1", "a|b_$", "-1.5"]
     assert r"a\|b\_\$" in table.to_markdown() and r"a\textbar{}b\_\$" in table.to_latex()
-
-
-def test_the_quick_png_holds_the_same_pixels():
-    picture = Picture(
-        "A line.",
-        [Panel([Line([0, 1], [0, 1], "line")], "x", "y")],
-        "A caption that is long enough to be set word by word.",
-    )
-    quick, careful = (Image.open(io.BytesIO(Canvas().png(picture, each))).convert("RGB") for each in (True, False))
-    assert (
-        quick.tobytes() == careful.tobytes()
-        and quick.crop((0, quick.height - 45, 400, quick.height)).getextrema()[0][0] < 60
-    )

@@ -1,5 +1,6 @@
-"""Every explorer, through its widgets, at each control's ends and in each preset."""
+"""Every explorer, at each control's ends and in each preset."""
 
+import json
 from importlib import import_module
 
 import pytest
@@ -32,20 +33,20 @@ def check(explorer, refusal):
     else:
         assert explorer.picture is not None, explorer.message
         assert explorer.picture.alt and "nan" not in explorer.picture.note.replace(".", " ").split()
+    json.dumps(explorer._state(), allow_nan=False)  # as it goes to the page
 
 
 @pytest.mark.parametrize("name", VIEWS)
 def test_ends_and_presets(name):
     view = VIEWS[name]
     explorer = view.explore()
-    assert next(iter(view.presets.values())) == view.defaults
     for key, control in view.controls.items():
         for end in control.ends():
-            explorer._widgets[key].value = end
+            explorer.set(**{key: end})
             check(explorer, REFUSALS.get((name, key, end)))
         explorer.reset()
         assert explorer.values == view.defaults
     for preset, values in view.presets.items():
-        explorer._presets.value = preset
+        explorer._answer({"action": "preset", "name": preset})
         assert explorer.values == values
         check(explorer, REFUSALS.get((name, "preset", preset)))
