@@ -1,6 +1,7 @@
 """Any Markov chain: partitions, conditional probabilities and aggregation."""
 
 from . import conditionals
+from ._absorption import Absorption, absorption
 from ._aggregation import aggregate, disaggregate, residuals
 from ._analysis import Analysis, analyse
 from ._bounds import Bounds, conditional_bounds, is_lumpable, probability_bounds, rate_bounds
@@ -16,6 +17,7 @@ from ._visits import visit_times
 
 __all__ = [
     "FOLDING_RULES",
+    "Absorption",
     "Analysis",
     "Bounds",
     "Chain",
@@ -24,6 +26,7 @@ __all__ = [
     "Estimate",
     "MatrixGeometric",
     "Partition",
+    "absorption",
     "aggregate",
     "aggregate_transient",
     "analyse",

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, TypeVar
 
 import numpy as np
@@ -10,8 +11,8 @@ import numpy as np
 from .._table import Report, Table
 from ..checks import listed, shown, unknown
 from ..errors import ModelError, NotApplicable, NotConverged, NotUnique, TooLarge
-from ._bounds import Bounds, is_lumpable, probability_bounds, rate_bounds
-from ._chain import Chain
+from ._bounds import Bounds, coincide, probability_bounds, rate_bounds
+from ._chain import Chain, check_chain
 from ._comparison import Comparison, compare
 from ._expressions import Key
 from ._folding import coupling
@@ -59,7 +60,7 @@ class Analysis(Report):
                 for members in groups.members
             ],
             groups.totals(self.chain.stationary()),
-            *(each.round(9) for each in self.bounds or ()),
+            *(each * (each > 1e-200) for each in self.bounds or ()),
         ]
         names = ["group", "states", "probability", "at least", "at most"][: len(columns)]
         return [
@@ -102,13 +103,11 @@ def analyse(chain: Chain, partition: Partition | str = "suggested", mean: Key = 
 
     As text, `partition` is "suggested", "suggested 3", lists of states such as "a, b; c", or an expression.
     """
-    groups = (
-        partition_from_text(chain, partition) if isinstance(partition, str) and isinstance(chain, Chain) else partition
-    )
+    check_chain(chain)
+    groups = partition_from_text(chain, partition) if isinstance(partition, str) else partition
     check_partition(chain, groups)
-    assert isinstance(groups, Partition)
     chain.stationary()
-    reasons = {}
+    reasons, rates = {}, cache(lambda: rate_bounds(chain, groups))
 
     def attempt(name: str, find: Callable[[], _Found]) -> _Found | None:
         try:
@@ -126,9 +125,9 @@ def analyse(chain: Chain, partition: Partition | str = "suggested", mean: Key = 
         chain,
         groups,
         coupling(chain, groups),
-        attempt("lumpable", lambda: is_lumpable(chain, groups)),
+        attempt("lumpable", lambda: coincide(rates())),
         attempt("approximations", lambda: compare(chain, groups, mean)),
-        attempt("bounds", lambda: probability_bounds(*rate_bounds(chain, groups))),
+        attempt("bounds", lambda: probability_bounds(*rates())),
         attempt("Takahashi's iteration", iterate),
         reasons,
     )

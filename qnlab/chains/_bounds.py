@@ -3,13 +3,14 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import sparse
 
-from .._progress import Progress
-from ..errors import ModelError, NotConverged, TooLarge
+from .._labels import is_labelled
+from ..checks import shown
+from ..errors import ModelError, TooLarge
 from ._chain import Chain
 from ._folding import crossing_rates
 from ._partition import Partition, check_partition
+from ._policies import extreme_probabilities
 from ._visits import visit_times
 
 _MAX_RATE_ENTRIES = 50_000_000
@@ -50,44 +51,28 @@ def rate_bounds(chain: Chain, partition: Partition) -> Bounds:
 
 def is_lumpable(chain: Chain, partition: Partition) -> bool:
     """Whether all states of a group have the same rate into each other group, so that the groups form a Markov chain."""
-    return bool(np.allclose(*rate_bounds(chain, partition), rtol=1e-9, atol=0))
+    return coincide(rate_bounds(chain, partition))
+
+
+def coincide(bounds: Bounds) -> bool:
+    return bool(np.allclose(*bounds, rtol=1e-9, atol=0))
 
 
 def probability_bounds(lower: Any, upper: Any) -> Bounds:
     """The least and greatest stationary probability of each state, over all rates between `lower` and `upper`.
 
-    A linear programme in the probabilities and flows: lower p(a) <= flow(a, b) <= upper p(a), with the flows in
-    balance. The bounds are sharp, to the solver's absolute tolerance of about 1e-9.
+    The bounds are sharp to a relative 1e-11 or so, however widely the rates differ.
     """
-    from scipy.optimize import linprog
-
-    least, most = (Chain(rates).rates.toarray() for rates in (lower, upper))
-    if least.shape != most.shape:
-        raise ModelError(f"the lower rates have shape {least.shape}, but the upper ones {most.shape}.")
-    for a, b in np.argwhere(least > most)[:1]:
-        raise ModelError(f"from {a} to {b}, the lower rate {least[a, b]:g} exceeds the upper one, {most[a, b]:g}.")
-    size, (source, target) = len(most), most.nonzero()
-    if size > _MAX_GROUPS:
-        raise TooLarge(f"there are {size:,} groups; the limit for these bounds is {_MAX_GROUPS}.")
-    # Each unknown is a flow over its upper rate, and each balance is scaled to 1, so the unit of time drops out.
-    ends = [sparse.eye_array(size, format="csr")[each] for each in (source, target)]
-    own, rates = sparse.eye_array(len(source)), most[source, target]
-    limits = sparse.block_array([[-ends[0], own], [sparse.diags_array(least[source, target] / rates) @ ends[0], -own]])
-    busiest = np.maximum(most.max(axis=0), most.max(axis=1))
-    balance = (
-        sparse.diags_array(1 / np.where(busiest > 0, busiest, 1)) @ (ends[0] - ends[1]).T @ sparse.diags_array(rates)
-    )
-    equations = sparse.block_array([[None, balance], [np.ones((1, size)), None]])
-    found = np.empty((2, size))
-    with Progress("Bounding") as progress:
-        for state, (side, sign) in ((state, each) for state in range(size) for each in enumerate((1, -1))):
-            progress.update(f"group {state + 1} of {size}")
-            goal = sign * (np.arange(size + len(source)) == state)
-            precision = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
-            result = linprog(
-                goal, limits, np.zeros(2 * len(source)), equations, np.eye(size + 1)[-1], options=precision
-            )
-            if not result.success:
-                raise NotConverged(f"the linear programme for group {state} failed: {result.message}")
-            found[side, state] = result.x[state]
-    return Bounds(*found.clip(0, 1) + 0.0)
+    low, high = Chain(lower), Chain(upper)
+    if len(low) != len(high):
+        raise ModelError(f"the lower rates have shape {low.rates.shape}, but the upper ones {high.rates.shape}.")
+    if len(low) > _MAX_GROUPS:
+        raise TooLarge(f"there are {len(low):,} groups; the limit for these bounds is {_MAX_GROUPS}.")
+    order = [high.index(state) for state in low.states] if is_labelled(lower) and is_labelled(upper) else slice(None)
+    least, most = low.rates.toarray(), high.rates.toarray()[order][:, order]
+    for a, b in np.argwhere(least > most):
+        source, target = shown(low.states[a]), shown(low.states[b])
+        raise ModelError(
+            f"from {source} to {target}, the lower rate {least[a, b]:g} exceeds the upper one, {most[a, b]:g}."
+        )
+    return Bounds(*extreme_probabilities(least, most))

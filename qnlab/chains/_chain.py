@@ -2,9 +2,10 @@
 
 import html
 import math
+import zlib
 from array import array
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from contextlib import suppress
 from functools import cached_property
 from typing import Any
@@ -12,6 +13,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from .._labels import by_label, is_labelled, labelled_matrix
 from .._progress import Progress
 from ..checks import listed, shown, whole
 from ..errors import ModelError, TooLarge
@@ -27,6 +29,7 @@ class Chain:
     """A continuous-time Markov chain, from a dense or sparse matrix of rates.
 
     The diagonal is either zero or the generator's. `states` name the rows, and default to 0, 1, 2 ...
+    A DataFrame or a dict of dicts names its own states, and its columns are matched to its rows by label.
 
     >>> Chain([[0, 1], [3, 0]], states=["up", "down"]).stationary()
     array([0.75, 0.25])
@@ -52,7 +55,7 @@ class Chain:
         wrong = np.flatnonzero(~np.isfinite(leaving))
         if len(wrong):
             raise ModelError(f"the rates out of {shown(self.states[wrong[0]])} add up to more than a float can hold.")
-        wrong = np.flatnonzero(np.abs(diagonal + leaving) > ROW_TOLERANCE * leaving)
+        wrong = np.flatnonzero(np.abs(diagonal + leaving) > tolerance_for(matrix.data) * leaving)
         if diagonal.any() and len(wrong):
             row = wrong[0]
             raise ModelError(
@@ -67,13 +70,13 @@ class Chain:
         matrix, labels = _square(P, states)
         moves = _off_diagonal(matrix, labels, "probability")
         diagonal, sums = matrix.diagonal(), matrix.sum(axis=1)
-        if diagonal.min() < 0:
+        if diagonal.min() < -(tolerance := tolerance_for(matrix.data)):
             state = shown(labels[diagonal.argmin()])
             raise ModelError(f"the probability from {state} to {state} is {diagonal.min():g}, which is negative.")
-        wrong = np.flatnonzero(np.abs(sums - 1) > ROW_TOLERANCE)
+        wrong = np.flatnonzero(np.abs(sums - 1) > tolerance)
         if len(wrong):
             others = f" (nor do rows {listed(labels[row] for row in wrong[1:])})" if len(wrong) > 1 else ""
-            transposed = np.allclose(matrix.sum(axis=0), 1, rtol=0, atol=ROW_TOLERANCE)
+            transposed = np.allclose(matrix.sum(axis=0), 1, rtol=0, atol=tolerance)
             mend = (
                 "The columns do sum to 1, so the matrix is probably transposed."
                 if transposed
@@ -104,7 +107,7 @@ class Chain:
             states, matrix = [states[i] for i in order], matrix[order][:, order]
         return cls(matrix, states)
 
-    @cached_property
+    @property
     def generator(self) -> sparse.csr_array:
         """The rates, with minus each row's total on the diagonal."""
         return sparse.csr_array(self.rates - sparse.diags_array(self.rates.sum(axis=1)))
@@ -148,9 +151,22 @@ class Chain:
         """The long-run mean of `values(key)`. For a condition such as "n1 == 0", that is its probability."""
         return float(self.stationary() @ self.values(key))
 
-    @cached_property
+    @property
     def _weights(self) -> Wide:
-        return stationary_weights(self.rates, self.states)
+        """The solution, which is kept for as long as nobody changes `rates`."""
+        kept, rates = (
+            vars(self),
+            sparse.csr_array(self.rates) if not isinstance(self.rates, sparse.csr_array) else self.rates,
+        )
+        mark = [zlib.crc32(np.ascontiguousarray(part).data) for part in (rates.data, rates.indices, rates.indptr)]
+        if "_weights" not in kept or kept["_mark"] != mark:
+            if (
+                rates.shape != (len(self),) * 2
+                or not 0 < rates.data.min(initial=1) <= rates.data.max(initial=1) < math.inf
+            ):
+                rates = _off_diagonal(*_square(rates, self.states), "rate")
+            kept.update(_weights=stationary_weights(rates, self.states), _mark=mark)
+        return kept["_weights"]
 
     @cached_property
     def _rows(self) -> dict[Any, int]:
@@ -167,7 +183,39 @@ class Chain:
         return f"<pre>{html.escape(repr(self))}</pre>"
 
 
+def check_chain(chain: Chain) -> None:
+    if not isinstance(chain, Chain):
+        mend = "For a network, use network.chain()." if hasattr(chain, "chain") else "Make one with Chain(rates)."
+        raise ModelError(f"expected a Chain, not {type(chain).__name__}. {mend}")
+
+
+def distribution(chain: Chain, start: Any) -> np.ndarray:
+    """`start` as probabilities. It may be weights, in order or by state; a state; or None for equal weights."""
+    if start is None:
+        return np.full(len(chain), 1 / len(chain))
+    start = by_label(start, chain.states, missing=0)
+    if not isinstance(start, np.ndarray | list):
+        return 1.0 * (np.arange(len(chain)) == chain.index(start))
+    weights = chain.values(start)
+    if weights.min() < 0 or not weights.any():
+        raise ModelError(f"the starting weights must not be negative or all 0, but are {shown(start)}.")
+    return weights / weights.sum()
+
+
+def tolerance_for(values: np.ndarray) -> float:
+    """How far from 1 rounding may leave a sum of these numbers, which is further if they were once float32."""
+    with np.errstate(over="ignore"):
+        return 1e-6 if np.array_equal(values, values.astype(np.float32)) else ROW_TOLERANCE
+
+
 def _square(values: Any, states: Iterable[Any] | None) -> tuple[sparse.csr_array, tuple[Any, ...]]:
+    if is_labelled(values) and not sparse.issparse(values):
+        values, own = labelled_matrix(values)
+        states = own if states is None else list(states)
+        place = {label: row for row, label in enumerate(own)}
+        if all(isinstance(state, Hashable) and state in place for state in states) and len(states) == len(own):
+            order = [place[state] for state in states]
+            values = values[order][:, order]
     try:
         values = values if sparse.issparse(values) else np.asarray(values)
         if values.dtype.kind == "c":
@@ -195,7 +243,10 @@ def _square(values: Any, states: Iterable[Any] | None) -> tuple[sparse.csr_array
 def _off_diagonal(matrix: sparse.csr_array, states: Sequence[Any], kind: str) -> sparse.csr_array:
     entries = matrix.tocoo()
     off = entries.row != entries.col
-    bad = np.flatnonzero(~np.isfinite(entries.data) | (off & (entries.data < 0)))
+    negative = off & (entries.data < 0)
+    if negative.any():  # such as 1 - .9 - .1, which is 0 but for rounding
+        negative &= entries.data < -1e-15 * abs(matrix).sum(axis=1)[entries.row]
+    bad = np.flatnonzero(~np.isfinite(entries.data) | negative)
     if len(bad):
         raise _bad_move(kind, states[entries.row[bad[0]]], states[entries.col[bad[0]]], entries.data[bad[0]])
     keep = off & (entries.data > 0)

@@ -9,10 +9,11 @@ from .._table import Gap, Table, Tabular
 from ..checks import unknown
 from ..errors import NotApplicable, NotConverged, NotUnique, TooLarge
 from . import conditionals
-from ._aggregation import aggregate, true_conditionals
+from ._aggregation import aggregate, checked_conditionals
 from ._chain import Chain
 from ._expressions import Key
-from ._partition import Partition
+from ._partition import Partition, check_partition
+from .conditionals import exact as true_conditionals
 
 Method = Callable[[Chain, Partition], np.ndarray]
 METHODS = ("near-decomposable", "short circuit", "equal ratio", "marginal")
@@ -74,6 +75,7 @@ def compare(
     `mean` is a field, expression or function whose long-run mean is compared too. `methods` picks from
     "near-decomposable", "short circuit", "equal ratio" and "marginal", or maps names to your own functions.
     """
+    check_partition(chain, partition)
     if not isinstance(methods, Mapping):
         names = list(METHODS if methods is None else [methods] if isinstance(methods, str) else methods)
         for name in set(names) - set(METHODS):
@@ -97,7 +99,7 @@ def compare(
     estimates, reasons = {}, {}
     for name, method in {"exact": conditionals.exact, **methods}.items():
         try:
-            given = np.asarray(method(chain, partition))
+            given = checked_conditionals(partition, method(chain, partition))
             estimates[name] = estimate(given, aggregate(chain, partition, given).stationary())
         except NotUnique:
             reasons[name] = "its conditionals leave the groups unable to reach each other."

@@ -2,10 +2,12 @@
 
 import ast
 import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Sequence, Set, Sized
+from functools import partial
 from numbers import Real
-from typing import Any
+from typing import Any, cast
 
+from .._labels import by_label, is_frame
 from ..checks import shown, unknown
 from ..errors import ModelError, TooLarge
 
@@ -40,15 +42,23 @@ def evaluate(key: Key, states: Sequence[Any]) -> list[Any]:
     if callable(key):
         return [key(state) for state in states]
     if not isinstance(key, str):
-        if not hasattr(key, "__len__") or len(key) != len(states):
+        key = by_label(key, states)
+        if (
+            not isinstance(key, Sized)
+            or isinstance(key, Set)
+            or is_frame(key)
+            or not getattr(key, "ndim", 1)
+            or len(key) != len(states)
+        ):
             raise ModelError(
                 f"expected an expression, a function or one value for each of the {len(states)} states, "
                 f"not {shown(key)}."
             )
-        return key.tolist() if hasattr(key, "tolist") else list(key)
+        return key.tolist() if hasattr(key, "tolist") else [*cast(Any, key)]
     fields = getattr(states[0], "_fields", ())
-    if key in fields:
-        return list(map(operator.itemgetter(fields.index(key)), states))
+    for names in (getattr(states[0], "_stations", ()), fields):  # a station's name need not be an identifier
+        if key in names:
+            return list(map(operator.itemgetter(names.index(key)), states))
     if len(key) > _MAX_LENGTH:
         raise TooLarge(f"the expression has {len(key)} characters; the limit is {_MAX_LENGTH}.")
     try:
@@ -74,6 +84,14 @@ def _arithmetic(operation: ast.AST, operands: list[_Function]) -> _Function:
         return _ARITHMETIC[type(operation)](*values)
 
     return function
+
+
+def _first_that_is(truth: bool, parts: list[_Function], state: Any) -> Any:
+    """Python's `or` and `and`, which give one of their operands."""
+    for part in parts:
+        if bool(value := part(state)) == truth:
+            break
+    return value
 
 
 def _compile(node: ast.expr, fields: Sequence[str]) -> _Function:
@@ -102,8 +120,7 @@ def _compile(node: ast.expr, fields: Sequence[str]) -> _Function:
                 _COMPARISONS[type(test)](a(state), b(state)) for test, a, b in zip(tests, parts, parts[1:])
             )
         case ast.BoolOp(connective, operands):
-            parts, combine = each(*operands), all if isinstance(connective, ast.And) else any
-            return lambda state: combine(part(state) for part in parts)
+            return partial(_first_that_is, isinstance(connective, ast.Or), each(*operands))
         case ast.IfExp(condition, body, orelse):
             parts = each(condition, body, orelse)
             return lambda state: parts[1 if parts[0](state) else 2](state)

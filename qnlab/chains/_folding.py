@@ -7,7 +7,7 @@ import numpy as np
 
 from ..checks import listed, unknown
 from ..errors import ModelError, NotApplicable
-from ._chain import Chain
+from ._chain import Chain, check_chain
 from ._partition import Partition, check_partition
 from ._solver import eliminate
 
@@ -38,6 +38,7 @@ def censored(matrix: np.ndarray, kept: Any) -> np.ndarray:
 
 def stochastic_complement(chain: Chain, states: Iterable[Any]) -> Chain:
     """The chain watched only while it is in `states`. Its stationary distribution is their exact conditional one."""
+    check_chain(chain)
     kept = [chain.index(state) for state in states]
     if not kept:
         raise ModelError("name at least one state to keep.")

@@ -13,7 +13,7 @@ from .._progress import Progress
 from ..checks import number, shown, whole
 from ..errors import ModelError, NotApplicable, NotConverged
 from ._aggregation import aggregate
-from ._chain import Chain
+from ._chain import Chain, check_chain, distribution
 from ._partition import Partition, check_partition
 from ._solver import Wide
 from ._visits import visit_times
@@ -57,18 +57,6 @@ def converge(
 
 def relative_gap(first: np.ndarray, second: np.ndarray) -> float:
     return float(np.max(np.abs(first - second) / np.maximum(np.maximum(first, second), 1e-290), initial=0))
-
-
-def distribution(chain: Chain, start: Any) -> np.ndarray:
-    """`start` as probabilities. It may be a vector of weights, a state, or None for the uniform distribution."""
-    if start is None:
-        return np.full(len(chain), 1 / len(chain))
-    if not isinstance(start, np.ndarray | list):
-        return 1.0 * (np.arange(len(chain)) == chain.index(start))
-    weights = chain.values(start)
-    if weights.min() < 0 or not weights.any():
-        raise ModelError(f"the starting weights must not be negative or all 0, but are {shown(start)}.")
-    return weights / weights.sum()
 
 
 def takahashi_steps(chain: Chain, partition: Partition, start: Any = None) -> Iterator[np.ndarray]:
@@ -126,6 +114,7 @@ def _repeat(step: Callable[[np.ndarray], np.ndarray], estimate: np.ndarray) -> I
 
 def power_steps(chain: Chain, start: Any = None) -> Iterator[np.ndarray]:
     """The distribution after each step of the chain. It rests a tenth of the time, so that it cannot be periodic."""
+    check_chain(chain)
     leaving = chain.rates.sum(axis=1)
     scale = 0.9 / (leaving.max() or 1)
     return _repeat(lambda p: scale * (p @ chain.rates) + (1 - scale * leaving) * p, distribution(chain, start))
@@ -133,6 +122,7 @@ def power_steps(chain: Chain, start: Any = None) -> Iterator[np.ndarray]:
 
 def gauss_seidel_steps(chain: Chain, start: Any = None) -> Iterator[np.ndarray]:
     """The estimate after each sweep in which every state, in order, is balanced against the latest of the others."""
+    check_chain(chain)
     leaving = chain.rates.sum(axis=1)
     if not leaving.all():
         raise NotApplicable(f"state {shown(chain.states[leaving.argmin()])} is never left, so it cannot be balanced.")

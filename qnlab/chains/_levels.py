@@ -1,44 +1,70 @@
-"""A chain's rates as dense blocks, for partitions whose groups are levels."""
+"""A chain's rates, sorted by where they lead: within a group or, if the groups are levels, down or up."""
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from ..checks import shown
-from ..errors import NotApplicable, TooLarge
+from ..errors import NotApplicable
 from ._chain import Chain
 from ._partition import Partition, check_partition
+from ._solver import Blocks
 
-_MAX_ENTRIES = 200_000_000
-
-
-class Level(NamedTuple):
-    """The rates out of one level's states: to the level below, to its own, and to the one above."""
-
-    down: np.ndarray
-    within: np.ndarray
-    up: np.ndarray
+_Map = Callable[[np.ndarray], np.ndarray]
 
 
-def split_levels(chain: Chain, partition: Partition) -> list[Level]:
+def _climbs(chain: Chain, partition: Partition) -> np.ndarray:
+    """For each move, the number of its target's group minus that of its source's."""
     check_partition(chain, partition)
-    moves, level_of = chain.rates.tocoo(), partition.group_of
-    jumps = np.flatnonzero(np.abs(level_of[moves.row] - level_of[moves.col]) > 1)
-    if len(jumps):
-        source, target = chain.states[moves.row[jumps[0]]], chain.states[moves.col[jumps[0]]]
-        raise NotApplicable(f"the groups are not levels: the move from {shown(source)} to {shown(target)} skips one.")
-    sizes = np.pad(np.bincount(level_of), 1)
-    widths = sizes[:-2] + sizes[1:-1] + sizes[2:]
-    entries = sizes[1:-1] * widths
-    if entries.sum() > _MAX_ENTRIES:
-        raise TooLarge(f"these levels need {entries.sum():,} matrix entries; the limit is {_MAX_ENTRIES:,}.")
-    rank = np.argsort(np.argsort(level_of, kind="stable"))
-    first, start, level = np.cumsum(sizes), np.cumsum(entries) - entries, level_of[moves.row]
-    row, column = rank[moves.row] - first[level], rank[moves.col] - first[level] + sizes[level]
-    flat = np.zeros(entries.sum())
-    flat[start[level] + row * widths[level] + column] = moves.data
-    strips = (strip.reshape(-1, width) for strip, width in zip(np.split(flat, start[1:]), widths))
-    return [
-        Level(strip[:, :below], strip[:, below : below + own], strip[:, below + own :])
-        for strip, below, own in zip(strips, sizes, sizes[1:])
-    ]
+    return partition.group_of[chain.rates.indices] - partition.group_of.repeat(np.diff(chain.rates.indptr))
+
+
+def _only(rates: sparse.csr_array, kept: np.ndarray) -> sparse.csr_array:
+    starts = np.concatenate([[0], np.cumsum(kept)])[rates.indptr].astype(rates.indices.dtype)
+    return sparse.csr_array((rates.data[kept], rates.indices[kept], starts), shape=rates.shape)
+
+
+def within_groups(chain: Chain, partition: Partition) -> sparse.csr_array:
+    kept = _climbs(chain, partition) == 0
+    return _only(chain.rates, kept)
+
+
+def level_rates(chain: Chain, partition: Partition) -> list[sparse.csr_array]:
+    """[down, within, up], which add up to the chain's rates."""
+    climbs = _climbs(chain, partition)
+    for jump in np.flatnonzero(np.abs(climbs) > 1):
+        source, target = (shown(chain.states[ends[jump]]) for ends in chain.rates.nonzero())
+        raise NotApplicable(f"the groups are not levels: the move from {source} to {target} skips one.")
+    return [_only(chain.rates, climbs == climb) for climb in (-1, 0, 1)]
+
+
+class Levels:
+    """For methods that go level by level. A vector on a level is in the order of its members."""
+
+    def __init__(self, chain: Chain, partition: Partition) -> None:
+        down, within, up = level_rates(chain, partition)
+        self.partition, self.falling, self.rising = partition, down.sum(axis=1), up.sum(axis=1)
+        self.blocks = Blocks(within, partition.members, self.falling + self.rising)
+        order = np.concatenate(partition.members)
+        self._starts, self._rank = np.cumsum([0, *map(len, partition.members)]), np.argsort(order)
+        self._rows: dict[int, Any] = {-1: down[order], 1: up[order]}
+
+    def flow(self, source: int, target: int) -> _Map:
+        """From a distribution on one level, the flow into each state of the next one up or down."""
+        rows, members = self._rows[target - source], self.partition.members
+        starts = rows.indptr[self._starts[source] : self._starts[source + 1] + 1]
+        senders, moves = np.arange(len(members[source])).repeat(np.diff(starts)), slice(starts[0], starts[-1])
+        receivers, rates = self._rank[rows.indices[moves]] - self._starts[target], rows.data[moves]
+        return lambda p: np.bincount(receivers, p[senders] * rates, len(members[target]))
+
+    def carried(self, source: int, target: int) -> _Map:
+        """A vector on one level, given to the states of another that have the same hidden part. The rest get 0."""
+        own, other = (self.partition._hidden_numbers[self.partition.members[n]] for n in (source, target))
+        if np.array_equal(own, other):
+            return lambda p: p
+        order = np.argsort(own)
+        twin = order[np.searchsorted(own, other, sorter=order).clip(max=len(own) - 1)]
+        present = own[twin] == other
+        return lambda p: p[twin] * present

@@ -1,31 +1,37 @@
 """Chains whose levels repeat without end, solved with no truncation."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from ..checks import whole
-from ..errors import NotApplicable, Unstable
-from ._chain import Chain
+from ..errors import NotApplicable, TooLarge, Unstable
+from ._chain import MAX_DENSE_STATES, Chain
 from ._iteration import converge
-from ._levels import split_levels
+from ._levels import level_rates
 from ._partition import Partition
 from ._solver import sojourn_times, stationary
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class MatrixGeometric:
-    """The probabilities of level n are `first @ R ** (n - 1)`, and those of level 0 are `bottom`."""
+    """The levels' probabilities are `bottom`, those in `between`, and then `first`, `first @ R`, `first @ R @ R` ..."""
 
     bottom: np.ndarray
     first: np.ndarray
     R: np.ndarray
-    phases: tuple[Any, ...]  # the hidden part of each state of a level above 0
+    phases: tuple[Any, ...]  # the hidden part of each state of the first level that repeats
+    between: tuple[np.ndarray, ...] = ()
 
     def level(self, n: int) -> np.ndarray:
-        return self.first @ np.linalg.matrix_power(self.R, n - 1) if whole("n", n) else self.bottom
+        boundary = (self.bottom, *self.between)
+        if whole("n", n) < len(boundary):
+            return boundary[n]
+        return self.first @ np.linalg.matrix_power(self.R, n - len(boundary))
 
     @property
     def spectral_radius(self) -> float:
@@ -34,57 +40,106 @@ class MatrixGeometric:
 
     @property
     def mean_level(self) -> float:
-        rest = np.eye(len(self.R)) - self.R
-        return float(self.first @ np.linalg.solve(rest, np.linalg.solve(rest, np.ones(len(rest)))))
+        repeating = summed_up(self.first, self.R)
+        low = sum(n * level.sum() for n, level in enumerate(self.between, 1))
+        return float(low + len(self.between) * repeating.sum() + summed_up(repeating, self.R).sum())
 
     def __repr__(self) -> str:
         return f"Matrix-geometric solution: {len(self.R)} phases, spectral radius {self.spectral_radius:.6f}"
 
 
-def matrix_geometric(chain: Chain, levels: Partition) -> MatrixGeometric:
-    """Solve the endless chain whose first levels are these. Give at least the levels 0 to 3.
+def summed_up(p: np.ndarray, R: np.ndarray) -> np.ndarray:
+    """p + p R + p R R + ..."""
+    return np.linalg.solve(np.eye(len(R)) - R.T, p).clip(0)
 
-    Level 0 and the moves down to it are free. Otherwise the levels must repeat; the top one is only a cut-off.
-    The method is Latouche and Ramaswami's logarithmic reduction.
+
+def matrix_geometric(chain: Chain, levels: Partition) -> MatrixGeometric:
+    """Solve the endless chain whose first levels are these. The top one is only a cut-off.
+
+    The lowest levels are free, as in M/M/c. Give at least two levels that repeat, and the top one above them.
     """
-    blocks = split_levels(chain, levels)
-    if len(blocks) < 4:
-        raise NotApplicable(f"the pattern shows only with 4 levels or more, but there are {len(blocks)}.")
-    down, within, up = blocks[2]
-    for n, level in enumerate(blocks[1:], 1):
-        pairs = [
-            (level.down, down) if n > 1 else (level.down.sum(axis=1), down.sum(axis=1)),
-            (level.within, within),
-            (level.up, up),
-        ]
-        if not all(
-            a.shape == b.shape and np.allclose(a, b, rtol=1e-12, atol=0)
-            for a, b in pairs[: 1 if n == len(blocks) - 1 else 3]
-        ):
-            raise NotApplicable(f"the levels do not repeat: level {n} has other rates than level 2.")
-    phases = tuple(levels.hidden[i] for i in levels.members[1])
-    mix = stationary(down + within + up, phases)
+    rates = level_rates(chain, levels)
+    if (top := len(levels) - 1) < 3:
+        raise NotApplicable(f"the pattern shows only with 4 levels or more, but there are {len(levels)}.")
+    members = _in_step(levels)
+
+    def blocks(n: int) -> list[np.ndarray]:
+        """Down, within and up; then the total rate down from each state."""
+        if len(members[n]) > MAX_DENSE_STATES:
+            raise TooLarge(f"level {n} has {len(members[n]):,} states; the limit is {MAX_DENSE_STATES:,}.")
+        found = [part[members[n]][:, near].toarray() for part, near in zip(rates, members[n - 1 : n + 2])]
+        return [*found, found[0].sum(axis=1)]
+
+    def same(some: Sequence[np.ndarray], others: Sequence[np.ndarray]) -> bool:
+        return all(a.shape == b.shape and np.allclose(a, b, rtol=1e-12, atol=0) for a, b in zip(some, others))
+
+    pattern, first = blocks(top - 1), top - 1
+    while first > 1 and same(blocks(first)[:1], pattern) and same(blocks(first - 1)[1:], pattern[1:]):
+        first -= 1
+    # In a step of a discrete chain an arrival may cancel a departure, so the cut-off alters the top level's way down.
+    if first == top - 1 or not (chain.discrete or same(blocks(top)[:1], pattern)):
+        odd = top - 2 if first == top - 1 else top
+        raise NotApplicable(
+            f"the levels do not repeat: level {odd} has other rates than level {top - 1}. If they do further up, give more."
+        )
+    try:
+        phases = tuple(levels.hidden[i] for i in members[first])
+    except NotApplicable:
+        phases = tuple(range(len(members[first])))
+    found, R = solve_endless(chain.rates, members[: first + 2], "the queue")
+    # The results follow the order of each level's members.
+    *found, order = *(p[np.argsort(each)] for p, each in zip(found, members)), np.argsort(members[first])
+    return MatrixGeometric(found[0], found[-1], R[order][:, order], tuple(phases[i] for i in order), tuple(found[1:-1]))
+
+
+def _in_step(levels: Partition) -> list[np.ndarray]:
+    """Each level's members, in the order of their hidden parts if those repeat from level to level."""
+    with suppress(NotApplicable):
+        numbers = levels._hidden_numbers
+        ordered = [members[np.argsort(numbers[members])] for members in levels.members]
+        if np.array_equal(numbers[ordered[-2]], numbers[ordered[-3]]):
+            return ordered
+    return list(levels.members)
+
+
+def solve_endless(
+    rates: sparse.csr_array, members: Sequence[np.ndarray], name: str
+) -> tuple[list[np.ndarray], np.ndarray]:
+    """The probabilities of all these levels but the last, and R. The last two repeat, with their states in step."""
+    own, above = members[-2:]
+    down, within, up = (rates[rows][:, columns].toarray() for rows, columns in [(above, own), (own, own), (own, above)])
+    check_drift(down, within, up, name)
+    returns = up @ _first_descent(down, within, up)
+    R, kept = up @ _times(within + returns, down), np.concatenate(members[:-1])
+    censored = rates[kept][:, kept] + sparse.block_diag([sparse.csr_array((len(kept) - len(own),) * 2), returns])
+    found = np.split(stationary(sparse.csr_array(censored), kept.tolist()), np.cumsum(list(map(len, members[:-2]))))
+    total = sum(level.sum() for level in found[:-1]) + summed_up(found[-1], R).sum()
+    return [level / total for level in found], R
+
+
+def check_drift(down: np.ndarray, within: np.ndarray, up: np.ndarray, name: str) -> None:
+    mix = stationary(down + within + up, range(len(up)))
     rising, falling = mix @ up.sum(axis=1), mix @ down.sum(axis=1)
     if rising >= falling * (1 - 1e-12):
         raise Unstable(
-            f"the queue is unstable: it gains jobs at rate {rising:.4g} on average, and loses them at {falling:.4g}."
+            f"{name} is unstable: it gains jobs at rate {rising:.4g} on average, and loses them at {falling:.4g}."
         )
 
-    def times(rates: np.ndarray, leaving: np.ndarray) -> np.ndarray:
-        return sojourn_times(rates[None], leaving.sum(axis=1)[None, :, None])[0]
+
+def _times(rates: np.ndarray, leaving: np.ndarray) -> np.ndarray:
+    return sojourn_times(rates[None], leaving.sum(axis=1)[None, :, None])[0]
+
+
+def _first_descent(down: np.ndarray, within: np.ndarray, up: np.ndarray) -> np.ndarray:
+    """G, the phase in which the level below is first reached, by Latouche and Ramaswami's logarithmic reduction."""
 
     def reductions() -> Iterator[tuple[np.ndarray, float]]:
-        """G, the phase in which the level below is first reached. Each step doubles the height of the paths counted."""
-        rise, fall = times(within, up + down) @ np.array([up, down])
+        rise, fall = _times(within, up + down) @ np.array([up, down])
         G, above = fall, rise
-        while True:
+        while True:  # each step doubles the height of the paths counted
             twice = np.array([rise @ rise, fall @ fall])
-            rise, fall = times(rise @ fall + fall @ rise, twice.sum(axis=0)) @ twice
+            rise, fall = _times(rise @ fall + fall @ rise, twice.sum(axis=0)) @ twice
             G, above = G + above @ fall, above @ rise
             yield G, above.sum(axis=1).max()
 
-    censored = within + up @ converge(reductions(), "Logarithmic reduction", 1e-18, 100).value
-    R, size = up @ times(censored, down), len(blocks[0].within)
-    lowest = stationary(np.block([[blocks[0].within, blocks[0].up], [blocks[1].down, censored]]), range(size + len(R)))
-    total = lowest[:size].sum() + lowest[size:] @ np.linalg.solve(np.eye(len(R)) - R, np.ones(len(R)))
-    return MatrixGeometric(lowest[:size] / total, lowest[size:] / total, R, phases)
+    return converge(reductions(), "Logarithmic reduction", 1e-18, 100).value

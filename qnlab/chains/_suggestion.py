@@ -6,7 +6,7 @@ from scipy.sparse import csgraph
 
 from ..checks import whole
 from ..errors import ModelError, NotApplicable
-from ._chain import Chain
+from ._chain import Chain, check_chain
 from ._partition import Partition
 
 _CLEAR_GAP = 5  # the weakest link that is kept, over the strongest that is cut
@@ -20,8 +20,7 @@ def suggest_partition(chain: Chain, groups: int | None = None) -> Partition:
     If the rates fall clearly into strong and weak, the weak ones are cut. Otherwise the states are sorted by the
     eigenvectors that fade most slowly.
     """
-    if not isinstance(chain, Chain):
-        raise ModelError(f"expected a Chain, not {type(chain).__name__}. For a network, use network.chain().")
+    check_chain(chain)
     if groups is not None and whole("groups", groups, 2) > len(chain):
         raise ModelError(f"{len(chain)} states cannot fill {groups} groups.")
     if len(chain) == (groups or min(len(chain), 2)):
@@ -37,13 +36,16 @@ def suggest_partition(chain: Chain, groups: int | None = None) -> Partition:
 
 def _cut_weak_links(chain: Chain, groups: int | None) -> np.ndarray | None:
     links = sparse.csr_array(chain.rates.maximum(chain.rates.T))
-    if not links.nnz:
-        return np.arange(len(chain))
+    pieces, piece_of = csgraph.connected_components(links, directed=False)
+    if pieces >= (groups or len(chain)):
+        return piece_of.clip(max=(groups or pieces) - 1)
     links.data = 1 + np.log(links.data.max()) - np.log(links.data)  # the weaker, the longer
     tree = sparse.coo_array(csgraph.minimum_spanning_tree(links))
     lengths = np.sort(tree.data)[::-1]
-    gaps = -np.diff(lengths)[: groups - 1 if groups else len(chain) // 2]  # entry k: from cutting k + 1 links
-    if not len(gaps) or gaps[cut := len(gaps) - 1 if groups else gaps.argmax()] < np.log(_CLEAR_GAP):
+    gaps = -np.diff(lengths)[: groups - pieces if groups else len(chain) // 2]  # entry k: from cutting k + 1 links
+    if len(gaps) < (groups - pieces if groups else 1) or gaps[
+        cut := len(gaps) - 1 if groups else gaps.argmax()
+    ] < np.log(_CLEAR_GAP):
         return None
     kept = tree.data < lengths[cut]
     forest = sparse.csr_array((tree.data[kept], (tree.row[kept], tree.col[kept])), shape=tree.shape)

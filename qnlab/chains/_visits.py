@@ -5,11 +5,10 @@ from scipy import sparse
 
 from ..checks import shown
 from ..errors import NotApplicable, TooLarge
-from ._aggregation import blocks
 from ._chain import Chain
 from ._folding import crossing_rates
 from ._partition import Partition, check_partition
-from ._solver import sojourn_times
+from ._solver import Blocks, sojourn_times
 
 _MAX_GROUP = 3000
 
@@ -21,7 +20,7 @@ def visit_times(chain: Chain, partition: Partition) -> list[np.ndarray]:
         raise TooLarge(f"a group has {largest:,} states; the limit for this method is {_MAX_GROUP:,}.")
     exits, entries = crossing_rates(chain, partition)
     found = []
-    for label, members, within in zip(partition.labels, partition.members, blocks(chain, partition)):
+    for label, members, within in zip(partition.labels, partition.members, Blocks(chain.rates, partition.members)):
         with np.errstate(all="ignore"):
             dense = within.toarray() if sparse.issparse(within) else within
             found.append(sojourn_times(dense[None], exits[None, members, None])[0])

@@ -109,3 +109,27 @@ def test_levels_that_do_not_repeat_are_refused():
     chain = qn.Chain(np.eye(5, k=1) + np.diag([1, 2, 3, 4], -1))
     with pytest.raises(qn.NotApplicable, match="do not repeat"):
         qn.matrix_geometric(chain, qn.Partition.by(chain, "state"))
+
+
+@pytest.mark.parametrize("servers", [2, 7])
+def test_a_boundary_of_several_levels_against_erlang(servers):
+    load, top = 0.9 * servers, servers + 2
+    chain = qn.Chain(load * np.eye(top + 1, k=1) + np.diag(np.minimum(np.arange(1, top + 1), servers), -1))
+    solution = qn.matrix_geometric(chain, qn.Partition.by(chain, "state"))
+    p = np.cumprod([1, *(load / np.minimum(np.arange(1, 600), servers))])
+    close([solution.level(n)[0] for n in range(20)], p[:20] / p.sum(), relative=1e-12)
+    close(solution.mean_level, p @ np.arange(600) / p.sum(), relative=1e-12)
+
+
+def test_a_discrete_queue_whose_top_level_turns_arrivals_away():
+    steps = np.diag([0.3, 0.12, 0.12, 0.12], 1) + np.diag([0.42, 0.42, 0.42, 0.6], -1)
+    chain = qn.Chain.from_probabilities(steps + np.diag(1 - steps.sum(axis=1)))
+    close(qn.matrix_geometric(chain, qn.Partition.by(chain, "state")).mean_level, 0.7, 1e-14)
+
+
+def test_endless_levels_may_list_their_states_in_any_order():
+    chain = brandwajn.hyperexponential_queue(0.5, capacity=6)
+    order = np.random.default_rng(1).permutation(len(chain))
+    shuffled = qn.Chain(chain.rates[order][:, order], [chain.states[i] for i in order])
+    one, other = (qn.matrix_geometric(each, qn.Partition.by(each, "n")) for each in (chain, shuffled))
+    assert dict(zip(other.phases, other.level(5))) == pytest.approx(dict(zip(one.phases, one.level(5))), rel=1e-12)

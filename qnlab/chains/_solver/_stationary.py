@@ -68,7 +68,8 @@ def stationary_weights(rates: Any, states: Sequence[Any]) -> Wide:
             raise NotUnique(
                 f"the stationary distribution is not unique: there are {len(others) + 1} closed classes, "
                 f"{' and '.join(classes)}{' and more' if len(others) > 3 else ''}. "
-                "Add a move between them, or solve each by itself."
+                "Add a move between them, or solve each by itself. To see where the chain ends up and how soon, "
+                "use --absorption, or absorption(chain) in Python."
             )
         weights = Wide.zeros(size)
         weights[closed] = _irreducible(rates if len(closed) == size else rates[closed][:, closed])
@@ -110,14 +111,16 @@ def _dense_in_doubles(rates: np.ndarray) -> Wide | None:
 
 def _memory() -> float:
     """The machine's memory in bytes, or less if the process or its container is limited."""
-    if not hasattr(os, "sysconf"):
-        return _ASSUMED_MEMORY
-    import resource
+    limits = []
+    with suppress(AttributeError, OSError, ValueError):
+        limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
+    with suppress(ImportError):
+        import resource
 
-    limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"), resource.getrlimit(resource.RLIMIT_AS)[0]]
+        limits.append(resource.getrlimit(resource.RLIMIT_AS)[0])
     with suppress(OSError, ValueError):
         limits.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
-    return min(limit for limit in limits if limit > 0)
+    return min((limit for limit in limits if limit > 0), default=_ASSUMED_MEMORY)
 
 
 def _check_memory(states: int, doubles: float) -> None:

@@ -5,9 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...chains import Chain, Partition
-from ...chains._levels import split_levels
-from ...chains._solver import sojourn_times
+from ...chains import Chain, Partition, visit_times
 
 
 def sweeps(
@@ -18,13 +16,12 @@ def sweeps(
     A sweep solves each level for the flow from its two neighbours. On conditionals, the neighbours' weights are
     the ratios p(n - 1) / p(n) and p(n + 1) / p(n) of the equivalent system, so no small number is ever stored.
     """
-    blocks = split_levels(chain, levels)
-    down, up = [b.down.astype(precision) for b in blocks], [b.up.astype(precision) for b in blocks]
+    rates, members = chain.rates.toarray().astype(precision), levels.members
+    down, up = (
+        [rates[np.ix_(own, members[(n + step) % len(members)])] for n, own in enumerate(members)] for step in (-1, 1)
+    )
     falls, rises = [rates.sum(axis=1) for rates in down], [rates.sum(axis=1) for rates in up]
-    times = [
-        sojourn_times(b.within[None], (b.down.sum(axis=1) + b.up.sum(axis=1))[None, :, None])[0].astype(precision)
-        for b in blocks
-    ]
+    times = [each.astype(precision) for each in visit_times(chain, levels)]
     p = [np.full(len(members), 1 / len(members), dtype=precision) for members in levels.members]
     order = np.argsort(np.concatenate(levels.members))
     while True:
