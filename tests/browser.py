@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from types import SimpleNamespace
 
+import nbformat
 from playwright.sync_api import expect, sync_playwright
 
 CHROMIUM = os.environ.get("QNLAB_CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
@@ -25,7 +26,7 @@ SETTINGS = {
 def chromium():
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
-        page = browser.new_page(viewport={"width": 1280, "height": 800})
+        page = browser.new_page(viewport={"width": 1366, "height": 768})
         yield page
         browser.close()
 
@@ -100,9 +101,23 @@ def faults(page):
     return page.locator(selectors).all_inner_texts()
 
 
+def drawing(cell):
+    return cell.locator(".qn-picture > svg")
+
+
 @contextmanager
 def picture_changes(cell):
-    picture = cell.locator(".jp-RenderedImage img").last
-    before = picture.get_attribute("src")
+    """Waits for the kernel's answer to be drawn."""
+    drawing(cell).evaluate("svg => svg.firstChild.classList.add('before')")
     yield
-    expect(picture).not_to_have_attribute("src", before, timeout=30_000)
+    expect(cell.locator(".before")).to_have_count(0, timeout=30_000)
+
+
+def write_notebook(lab, name, *sources):
+    kernel = {"name": "python3", "display_name": "Python 3"}
+    cells = [nbformat.v4.new_code_cell(source.strip()) for source in sources]
+    nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": kernel}), lab.book / name)
+
+
+def shut_down(page):
+    page.evaluate("window.jupyterapp.shell.currentWidget.sessionContext.shutdown()")

@@ -34,7 +34,7 @@ def script(*names: str) -> str:
     """The page's modules, and then any others named, as one. A widget can load only one."""
     parts = ("dom", "drawing", "picture", "player", "controls", "explorer", *names)
     texts = ((PAGE / f"{name}.js").read_text(encoding="utf-8") for name in parts)
-    return re.sub(r"^import .*\n", "", "\n".join(texts), flags=re.M)
+    return re.sub(r"^import [^;]*;\n", "", "\n".join(texts), flags=re.M)
 
 
 class Widget(anywidget.AnyWidget):

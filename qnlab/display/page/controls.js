@@ -46,11 +46,22 @@ function slider(control, set) {
 function plain(field, set) {
   let typing = false;
   field.oninput = () => (typing = true);
-  field.onchange = () => {
+  const commit = () => {
+    if (typing || field.type === "select-one") set(field.value);
     typing = false;
-    set(field.value);
   };
-  return { parts: [field], show: ({ value }) => typing || (field.value = value) };
+  field.onchange = commit;
+  field.onkeydown = (event) => {
+    if (event.key !== "Enter" || event.isComposing || field.type !== "text") return;
+    event.preventDefault(); // a change is not always reported while the list of suggestions is open
+    commit();
+  };
+  return {
+    parts: [field],
+    show({ value }) {
+      if (!typing) field.value = value;
+    },
+  };
 }
 
 /** @param {string[]} texts */
@@ -69,7 +80,8 @@ function inputFor(control, ask, refuse) {
   /** @type {(what: string, size: number, most: number) => boolean} */
   const fits = (what, size, most) => {
     const advice = "Put the file beside this notebook, and open it with qnlab.load.";
-    if (size > most) refuse(`${what} is too large: ${(size / 1e6).toFixed(1)} MB, and the limit here is ${most / 1e6} MB. ${advice}`);
+    if (size > most)
+      refuse(`${what} is too large: ${(size / 1e6).toFixed(1)} MB, and the limit here is ${most / 1e6} MB. ${advice}`);
     return size <= most;
   };
   switch (control.kind) {
@@ -80,7 +92,10 @@ function inputFor(control, ask, refuse) {
       return plain(html("select", {}, options(control.texts)), set);
     case "typed": {
       const list = html("datalist", { id: unique() }, options(control.texts));
-      const typed = plain(html("input", { type: "text", list: list.id, spellcheck: false, placeholder: "type, then Enter" }), set);
+      const typed = plain(
+        html("input", { type: "text", list: list.id, spellcheck: false, placeholder: "type, then Enter" }),
+        set,
+      );
       return { ...typed, parts: [...typed.parts, list] };
     }
     case "pasted": {

@@ -25,7 +25,11 @@ function figures(shape) {
   const { fill, stroke, width, dash } = shape;
   const look = { fill, stroke, "stroke-width": width, "stroke-dasharray": dash?.join(" ") };
   if (shape.kind === "discs") {
-    return svg("g", look, shape.discs.map(([cx, cy, r]) => svg("circle", { cx, cy, r })));
+    return svg(
+      "g",
+      look,
+      shape.discs.map(([cx, cy, r]) => svg("circle", { cx, cy, r })),
+    );
   }
   const parts = shape.lines.map((line) => `M${line.join(" ")}${shape.closed ? "Z" : ""}`);
   const paths = shape.at

@@ -28,7 +28,11 @@ export class ExplorerView {
       return button;
     });
     this.status = html("span", { class: "qn-caption", role: "status" });
-    this.bar = html("div", { class: "qn-bar" }, [html("label", {}, ["Preset", this.presets]), ...this.actions, this.status]);
+    this.bar = html("div", { class: "qn-bar" }, [
+      html("label", {}, ["Preset", this.presets]),
+      ...this.actions,
+      this.status,
+    ]);
     this.grid = html("div", { class: "qn-controls" });
     /** @type {Map<string, ReturnType<typeof makeControl>>} */
     this.controls = new Map();
@@ -36,10 +40,18 @@ export class ExplorerView {
     this.player = new Player();
     this.message = html("div", { class: "qn-message", role: "alert" });
     this.stage = html("div", { class: "qn-stage" }, [this.message]);
-    this.tables = html("div", { class: "qn-tables jp-RenderedHTMLCommon", tabindex: 0, role: "group", "aria-label": "Tables" });
+    this.tables = html("div", {
+      class: "qn-tables jp-RenderedHTMLCommon",
+      tabindex: 0,
+      role: "group",
+      "aria-label": "Tables",
+    });
     this.shownTables = "";
-    // Without the attribute, JupyterLab would take the arrow keys and Enter for itself.
-    this.element = html("div", { class: "qn-explorer tex2jax_ignore mathjax_ignore", "data-lm-suppress-shortcuts": true });
+    this.element = html("div", { class: "qn-explorer tex2jax_ignore mathjax_ignore" });
+    // JupyterLab would take the arrow keys and Enter for itself. It keeps Ctrl-S and Shift-Enter.
+    this.element.onkeydown = (event) => {
+      if (!event.ctrlKey && !event.metaKey && !(event.shiftKey && event.key === "Enter")) event.stopPropagation();
+    };
     this.element.append(this.stage, this.tables);
   }
 
@@ -78,15 +90,19 @@ export class ExplorerView {
       this.controls.set(control.name, made);
       this.grid.append(made.element);
     }
-    this.grid.style.setProperty("--label", `${Math.max(0, ...controls.map(({ label }) => label.length)) * 0.48}em`);
+    this.grid.style.setProperty("--label", `${Math.max(0, ...controls.map(({ label }) => label.length)) * 0.52}em`);
     this.element.prepend(this.bar, this.grid);
   }
 
   /** @param {string[]} offered */
   showActions(offered) {
-    const focused = this.actions.findIndex((button) => button === document.activeElement);
+    const focused = this.actions.findIndex((button) => button.matches(":focus"));
     for (const button of this.actions) button.hidden = !offered.includes(button.name);
-    if (this.actions[focused]?.hidden) this.actions.slice(1).find((button) => !button.hidden)?.focus();
+    if (this.actions[focused]?.hidden)
+      this.actions
+        .slice(1)
+        .find((button) => !button.hidden)
+        ?.focus();
   }
 
   /**

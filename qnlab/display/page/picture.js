@@ -150,7 +150,7 @@ export class PictureView {
     if (!step) return;
     event.preventDefault();
     const buttons = /** @type {SVGElement[]} */ ([...this.buttons.keys()]);
-    const place = buttons.findIndex((button) => button === event.target);
+    const place = buttons.indexOf(/** @type {SVGElement} */ (event.target));
     if (place < 0) this.move(step);
     else buttons.at((place + step) % buttons.length)?.focus();
   }
@@ -194,7 +194,11 @@ export class PictureView {
       }
       const key = colour ? [html("i", { style: `background:${colour}` })] : [];
       const cells = [[...key, `${label} `], [`${value} `], [`${error ?? ""} `]];
-      return html("div", { class: "qn-row" }, cells.map((cell) => html("span", {}, cell)));
+      return html(
+        "div",
+        { class: "qn-row" },
+        cells.map((cell) => html("span", {}, cell)),
+      );
     });
     this.tip.replaceChildren(html("b", {}, [spot.name]), ...lines, html("em", {}, [action ?? ""]));
     this.placeTip(new DOMPoint(spot.x, spot.y ?? top + height / 3), spot.r ?? 0);

@@ -11,7 +11,8 @@ import { html } from "./dom.js";
  */
 function pose(shape, element, moment, state) {
   if (shape.state !== undefined) element.style.visibility = shape.state === state ? "" : "hidden";
-  if (shape.until) element.style.clipPath = `polygon(0 0, ${shape.until[moment]}px 0, ${shape.until[moment]}px 100%, 0 100%) view-box`;
+  if (shape.until)
+    element.style.clipPath = `polygon(0 0, ${shape.until[moment]}px 0, ${shape.until[moment]}px 100%, 0 100%) view-box`;
   if (shape.kind === "discs" && shape.shifts) {
     element.classList.add("qn-token");
     element.style.translate = shape.shifts[state].map((length) => `${length}px`).join(" ");

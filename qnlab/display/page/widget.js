@@ -35,7 +35,11 @@ function render({ model, el }) {
       view.status.textContent = "Waiting for the kernel…";
       view.element.setAttribute("aria-busy", "true");
     }, PATIENCE);
-    model.send({ ...request, id: awaited, content: undefined }, undefined, "content" in request ? [request.content] : []);
+    model.send(
+      { ...request, id: awaited, content: undefined },
+      undefined,
+      "content" in request ? [request.content] : [],
+    );
   }
 
   const view = new ExplorerView((request) => {
