@@ -71,7 +71,7 @@ WATCH = """cell => {
 
 def press(page: Any, cell: Any) -> float:
     cell.scroll_into_view_if_needed()
-    page.wait_for_timeout(900)  # for both sides to finish what they do after a repaint
+    page.wait_for_timeout(1300)  # for both sides to finish what they do after a repaint
     cell.evaluate(WATCH)
     cell.locator(".noUi-handle, input[type=range]").first.press("ArrowRight")
     return float(page.evaluate("window.repainted"))

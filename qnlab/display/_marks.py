@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import groupby
 from typing import Any, NamedTuple
 
@@ -97,16 +98,17 @@ class Series(Mark):
     x: Any
     names: Sequence[str] | None
 
+    @cached_property
     def _columns(self) -> list[np.ndarray]:
         """The positions, and then one or two values for each."""
         raise NotImplementedError
 
     def _names(self) -> Sequence[Any]:
-        return _each(self.names, len(self._columns()[0]), "names")
+        return _each(self.names, len(self._columns[0]), "names")
 
     def artists(self, axes: Any) -> list[Artist]:
         """It as matplotlib's artists, in the data's own units, for your own `axes`."""
-        (x, *values), look = self._columns(), self.swatch()
+        (x, *values), look = self._columns, self.swatch()
         if isinstance(look, Style):
             return [Line2D(x, values[0], color=look.color, linestyle=look.dash or "none", marker=look.marker)]
         same = Scale(0, 1, 0, 1, far=np.inf)
@@ -136,6 +138,7 @@ class Line(Series):
         color, dash, marker = style_of(self.label if self.style is None else self.style)
         return Style(color, dash * self.joined, marker * self.markers)
 
+    @cached_property
     def _columns(self) -> list[np.ndarray]:
         return _floats(self.x, self.y)
 
@@ -143,14 +146,14 @@ class Line(Series):
         return self.x, self.y
 
     def _shapes(self, plane: Plane) -> list[Shape]:
-        (x, y), style = self._columns(), self.swatch()
+        (x, y), style = self._columns, self.swatch()
         points = plane(np.column_stack([x, plane.y.floored(y, 1.3)]))
         every = max(1, -(-len(x) // _MOST_MARKERS)) if style.dash else 1
         line = [strokes([points], style.color, 1.7, style.dash)] if style.dash else []
         return line + ([markers(points[::every], style)] if style.marker else [])
 
     def data(self) -> Iterable[tuple[str, Any, Any, Any]]:
-        return ((self.label, x, y, None) for x, y in zip(*(values.tolist() for values in self._columns())))
+        return ((self.label, x, y, None) for x, y in zip(*(values.tolist() for values in self._columns)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -169,6 +172,7 @@ class Band(Series):
     def swatch(self) -> str:
         return self.color
 
+    @cached_property
     def _columns(self) -> list[np.ndarray]:
         x, lower, upper = _floats(self.x, self.lower, self.upper)
         return [x, upper] if self.width and not lower.any() else [x, lower, upper]

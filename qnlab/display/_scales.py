@@ -60,6 +60,8 @@ class Scale:
         """Round values about `spacing` pixels apart or more, with their texts."""
         low, high = sorted((self.low, self.high))
         most = min(7, max(2, abs(self.end - self.start) / spacing))
+        if whole and high - low < min(13, abs(self.end - self.start) / 24):
+            most = 13
         if self.log and high / low > 4:
             first, last = math.floor(math.log10(low)), math.ceil(math.log10(high))
             decades = math.log10(high) - math.log10(low)
@@ -70,9 +72,8 @@ class Scale:
             step = max(_round_step((high - low) / most), whole)
             values = [step * n for n in range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)]
         values = [value for value in values if low - abs(low) * 1e-9 <= value <= high + abs(high) * 1e-9]
-        if self.log and not all(0.005 < value < 2000 for value in values) and high / low > 4:
-            return [(value, _power(value) if not 0.05 < value < 200 else f"{value:g}") for value in values]
-        return [(value, _plain(value)) for value in values]
+        powers = self.log and high / low > 4 and not all(0.0009 < value < 9999 for value in values)
+        return [(value, _power(value) if powers and value not in (1, 10) else _plain(value)) for value in values]
 
 
 def _power(value: float) -> str:

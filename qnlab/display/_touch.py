@@ -1,16 +1,16 @@
 """What a panel tells the pointer, and what can be clicked in it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from .._table import gap_text
-from ._marks import Click, Line, Part, Series
+from ._marks import Band, Click, Line, Part, Series
 from ._panel import Panel
 from ._scales import Plane
 from ._shapes import colours
-from ._style import Style
+from ._style import PALE, Style
 
 _MOST_COLUMNS, _MOST_ROWS = 120, 10
 _SMALLEST_TARGET = 9  # pixels of radius
@@ -33,12 +33,20 @@ def _error(value: float, exact: float) -> str:
     return f"error {sign}{100 * gap / abs(exact):.3g}%" if relative else f"error {sign}{size}"
 
 
-def _reference(series: Sequence[Series]) -> Series | None:
-    """The one curve that the others are measured against."""
-    single = [mark for mark in series if len(mark._columns()) == 2]
-    found = [mark for mark in single if mark.label == "exact"]
-    found = found or [mark for mark in single if isinstance(mark, Line) and mark.style == "exact"]
-    return found[0] if len(found) == 1 else None
+def _reference(series: Mapping[Series, str]) -> Series | None:
+    """What the others are measured against: the curve called exact, or else plain grey bars, or else a curve in its style."""
+    single = [
+        mark for mark in series if len(mark._columns) == 2 and len(set(mark._columns[0])) == len(mark._columns[0])
+    ]
+    only_lines = all(isinstance(mark, Line) for mark in series)
+    for found in (
+        [mark for mark in single if series[mark] == "exact"],
+        [mark for mark in single if isinstance(mark, Band) and mark.label and mark.color == PALE],
+        [mark for mark in single if only_lines and isinstance(mark, Line) and mark.style == "exact"],
+    ):
+        if found:
+            return found[0] if len(found) == 1 and found[0]._columns[1].any() else None
+    return None
 
 
 def _column_spots(panel: Panel, plane: Plane, labels: Sequence[str]) -> Iterable[dict[str, Any]]:
@@ -48,10 +56,10 @@ def _column_spots(panel: Panel, plane: Plane, labels: Sequence[str]) -> Iterable
         for mark, label in zip(panel.marks, labels)
         if isinstance(mark, Series) and (label or getattr(mark, "style", "") != "guide")
     }
-    reference = _reference(list(series))
-    exact = dict(zip(*(column.tolist() for column in reference._columns()))) if reference else {}
+    reference = _reference(series)
+    exact = dict(zip(*(column.tolist() for column in reference._columns))) if reference else {}
     level = next(iter(exact.values())) if len(set(exact.values())) == 1 < len(exact) else None
-    xs = np.unique(np.concatenate([[], *(mark._columns()[0] for mark in series)]))
+    xs = np.unique(np.concatenate([[], *(mark._columns[0] for mark in series)]))
     left, right = sorted((plane.x.low, plane.x.high))
     xs = xs[(xs >= left) & (xs <= right)]
     if len(xs) > _MOST_COLUMNS:
@@ -63,7 +71,7 @@ def _column_spots(panel: Panel, plane: Plane, labels: Sequence[str]) -> Iterable
         name = str(panel.xticks[int(x)]).replace("\n", " ") if named else f"{panel.x or 'x'} = {x:.6g}"
         spots[x] = {"x": pixel, "name": name, "rows": []}
     for mark, label in series.items():
-        (positions, *values), look, names = mark._columns(), mark.swatch(), mark._names()
+        (positions, *values), look, names = mark._columns, mark.swatch(), mark._names()
         colour = colours(look.color if isinstance(look, Style) else look, 1)[0]
         compared = label and mark is not reference and len(values) == 1 and getattr(mark, "style", "") != "guide"
         heights = plane.y(plane.y.floored(values[-1], 1.3)).round(1)

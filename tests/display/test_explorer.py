@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import qnlab as qn
-from qnlab.display import Exercise, Line, Panel, Picture, Rate, Slider, explore
+from qnlab.display import Exercise, Line, Panel, Picture, Rate, Slider, explore, view
 
 
 def draw(rate=1.0, size=3):
@@ -62,3 +62,50 @@ def test_tables_keep_text_as_text():
     assert "<b>" not in table._repr_html_()
     assert table.to_csv().split() == ["<b>", "'=1+1", "a|b_$", "-1.5"]
     assert r"a\|b\_\$" in table.to_markdown() and r"a\textbar{}b\_\$" in table.to_latex()
+
+
+def ask(shown, action, **more):
+    shown._answer({"action": action, **more})
+    return shown._state()
+
+
+def ticks(state):
+    return [shape["text"] for shape in state["frame"]["shapes"] if shape.get("align") == "right"]
+
+
+def test_axes_hold_under_a_slider_until_the_data_leave_them():
+    shown = explorer()
+    first = ticks(shown._state())
+    smaller = ask(shown, "set", values={"rate": 0.2})
+    assert ticks(smaller) == first and "fit" in smaller["actions"]
+    assert max(map(float, ticks(ask(shown, "set", values={"rate": 4}))[1:])) >= 8
+    ask(shown, "set", values={"rate": 1})
+    assert ticks(ask(shown, "fit")) == first and "fit" not in shown._state()["actions"]
+
+
+def test_a_pinned_curve_stays_through_presets_and_a_refusal_keeps_the_frame():
+    shown = explorer()
+    ask(shown, "pin")
+    state = ask(shown, "preset", name="Slow")
+    faint = next(shape for shape in state["frame"]["panels"][0]["shapes"] if shape.get("opacity"))
+    now = state["frame"]["panels"][0]["shapes"][0]
+    rise = [shape["lines"][0][1] - shape["lines"][0][-1] for shape in (faint, now)]
+    assert faint["series"] == "pinned: rate = 1" and rise[0] / rise[1] == pytest.approx(5, rel=0.01)
+    refused = ask(shown, "set", values={"rate": 8})
+    assert refused["frame"] == state["frame"] and refused["message"] == "the queue is unstable."
+    assert len(ask(shown, "reset")["frame"]["legend"]) == 1
+
+
+def test_a_click_that_names_no_control_says_so():
+    assert "unknown control" in ask(explorer(), "set", values={"rat": 1})["status"]
+
+
+def test_a_view_starts_at_the_defaults_of_the_readers_model():
+    @view({"Paper": {}, "Big": {"size": 5}}, rate=Rate("rate", 0.1, 2), size=Slider("size", 2, 5))
+    def shown(rate=1.0, size=3, model=None):
+        return draw(*model(rate, size))
+
+    mine = shown.using(model=lambda rate=4, size=2.5: (rate, round(2 * size)))
+    assert mine.explore().values == {"rate": 4, "size": 2.5} and len(mine().panels[0].marks[0].x) == 5
+    assert mine.presets == {"Start": mine.defaults, "Paper": shown.defaults, "Big": {"rate": 4, "size": 5}}
+    assert shown.using(model=lambda rate=0, size="x": (1, 2)).defaults == {"rate": 0, "size": 3}

@@ -12,7 +12,8 @@ import { ExplorerView } from "./explorer.js";
  * @property {(content: object, callbacks?: object, buffers?: ArrayBuffer[]) => void} send
  */
 
-const REST = 300; // milliseconds of quiet before the saved PNG is drawn again
+// Drawing the saved PNG holds up the kernel, so it waits for this many milliseconds of quiet, or for the reader to leave.
+const REST = 800;
 const PATIENCE = 700;
 const LOST = 10_000; // after this long, a request may have been lost with the connection
 
@@ -22,17 +23,24 @@ function render({ model, el }) {
   const queue = [];
   let [awaited, sentAt, timer] = ["", 0, 0];
 
+  function rest() {
+    if (awaited || !timer) return;
+    clearTimeout(timer);
+    timer = 0;
+    model.send({ action: "rest" });
+  }
+
   function send() {
     const request = queue.shift();
     clearTimeout(timer);
     awaited = request ? unique() : "";
     if (!request) {
-      timer = setTimeout(() => model.send({ action: "rest" }), REST);
+      timer = setTimeout(rest, REST);
       return;
     }
     sentAt = performance.now();
     timer = setTimeout(() => {
-      view.status.textContent = "Waiting for the kernel…";
+      view.status.textContent = "Waiting for the kernel. If it was restarted, choose Run > Run All Cells.";
       view.element.setAttribute("aria-busy", "true");
     }, PATIENCE);
     model.send(
@@ -57,6 +65,8 @@ function render({ model, el }) {
     view.show(state, !awaited);
   }
 
+  view.element.addEventListener("pointerleave", rest);
+  view.element.addEventListener("keydown", (event) => (event.ctrlKey || event.metaKey) && rest());
   model.on("change:shown", receive);
   receive();
   el.append(view.element);
