@@ -85,5 +85,5 @@ def cell_html(cell: Any, unfolded: bool) -> str:
     if cell.cell_type != "code":
         text = _prose(cell.source) if cell.cell_type == "markdown" else ""
         return text.replace("<details>", "<details open>") if unfolded else text
-    source = re.sub(r"^(figures|opening|workbench)\.[\w.]+\(\)\s*\Z", "", cell.source, flags=re.M).strip()
+    source = re.sub(r"^(figures|opening|workbench)\.[\w.]+\(.*\)\s*\Z", "", cell.source, flags=re.M).strip()
     return (_code(source) if source else "") + "".join(map(_output, cell.outputs))

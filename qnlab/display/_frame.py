@@ -65,7 +65,7 @@ def _contents(panel: Panel, plane: Plane, keys: dict[str, Any]) -> dict[str, Any
     ]
     x, y = plane.x, plane.y
     box = [round(side, 1) for side in (x.start, y.end, x.end - x.start, y.start - y.end)]
-    clip = {} if panel.is_drawing else {"clip": [box[0], box[1] - 4, box[2] + 4, box[3] + 8]}
+    clip = {} if panel.is_drawing else {"clip": [box[0], box[1] - 6, box[2] + 6, box[3] + 12]}
     return {"box": box, **clip, "shapes": shapes, **touchable(panel, plane, labels)}
 
 

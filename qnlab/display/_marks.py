@@ -148,7 +148,8 @@ class Line(Series):
     def _shapes(self, plane: Plane) -> list[Shape]:
         (x, y), style = self._columns, self.swatch()
         points = plane(np.column_stack([x, plane.y.floored(y, 1.3)]))
-        every = max(1, -(-len(x) // _MOST_MARKERS)) if style.dash else 1
+        most = np.clip(abs(plane.x.end - plane.x.start) // 14, 1, _MOST_MARKERS)  # so that they do not touch
+        every = max(1, int(-(-len(x) // most))) if style.dash else 1
         line = [strokes([points], style.color, 1.7, style.dash)] if style.dash else []
         return line + ([markers(points[::every], style)] if style.marker else [])
 
