@@ -46,7 +46,7 @@ def measure(view: View) -> tuple[int, int]:
 
 if __name__ == "__main__":
     modules = {paper: vars(import_module(f"qnlab.papers.{paper}.figures")) for paper in PAPERS} | {
-        "opening": vars(opening),
+        "opening", "closing": vars(opening),
         "display": {"workbench": workbench},
     }
     rows = []

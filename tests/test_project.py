@@ -58,7 +58,10 @@ def test_the_docs_name_every_public_name_and_link_to_real_files():
 
 
 def test_the_teaching_notes_name_real_presets():
-    modules = [import_module(f"qnlab.papers.{name}") for name in ["opening", *(f"{paper}.figures" for paper in PAPERS)]]
+    modules = [
+        import_module(f"qnlab.papers.{name}")
+        for name in ["opening", "closing", *(f"{paper}.figures" for paper in PAPERS)]
+    ]
     views = [
         item
         for module in [*modules, qnlab.display]

@@ -14,7 +14,10 @@ from support import NOTEBOOKS
 
 from qnlab.display import Cells, Line, Panel, Picture
 
-SHOW_ROUNDING_ERROR = ("usual_solver",)  # their data are the machine's own rounding, so only the pixels are compared
+SHOW_ROUNDING_ERROR = (
+    "usual_solver",
+    "figures.rounding",
+)  # their data are the machine's own rounding, so only the pixels are compared
 
 
 def opened(png):

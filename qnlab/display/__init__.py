@@ -7,6 +7,7 @@ from ._exercise import Exercise, Verdict
 from ._explorer import Explorer, View, explore, view
 from ._marks import Band, Cells, Click, Discs, Line, Mark, Paths, Shapes, Text, bars
 from ._panel import Panel
+from ._partition_picture import partition_picture
 from ._picture import Picture
 from ._playback import playback
 from ._routing import network_diagram, ring, routing_graph
@@ -52,6 +53,7 @@ __all__ = [
     "links",
     "network_diagram",
     "network_picture",
+    "partition_picture",
     "playback",
     "projector",
     "regroup",

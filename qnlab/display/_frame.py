@@ -119,8 +119,7 @@ def _axes(panel: Panel, left: float, top: float, right: float, bottom: float) ->
 
 def _rulers(panel: Panel, plane: Plane, levels: list[tuple[float, str]]) -> list[Shape]:
     left, right, bottom, top = (round(side, 1) for side in (plane.x.start, plane.x.end, plane.y.start, plane.y.end))
-    whole = _counts(panel)
-    places = _named_ticks(panel.xticks, (plane.x.low, plane.x.high)) or plane.x.ticks(36 if whole else 48, whole)
+    places = _named_ticks(panel.xticks, (plane.x.low, plane.x.high)) or plane.x.ticks(48, _counts(panel))
     xs, ys = (
         scale([at for at, _ in ticks]).round(1).tolist() for scale, ticks in ((plane.x, places), (plane.y, levels))
     )

@@ -55,7 +55,7 @@ class Widget(anywidget.AnyWidget):
 
 def _text(state: Mapping[str, Any]) -> str:
     """One text travels much faster than nested lists, which ipywidgets would search for binary parts."""
-    return json.dumps(state, separators=(",", ":"), allow_nan=False, default=lambda number: number.item())
+    return json.dumps(state, separators=(",", ":"), allow_nan=False)
 
 
 def _words(alt: str, tables: Sequence[Table], message: str) -> dict[str, str]:

@@ -92,7 +92,7 @@ def _figure(frame: dict[str, Any], own_fonts: bool = True) -> Iterator[Figure]:
         for shape in words(12, height - 12, _NO_FONT * bool(stand_ins), 0.8 * FONT, "left", GREY):
             _draw(axes, shape, None)
         axes.set(xlim=(0, width), ylim=(height, 0))
-        figure.set_size_inches(width / 100 + 1e-9, height / 100 + 1e-9)  # some versions round a pixel away
+        figure.set_size_inches(width / 100, height / 100)
         yield figure
 
 

@@ -154,3 +154,15 @@ def test_marie_and_its_refinement():
         qn.marie(network_of(CASES["line-marie-erlang2-cox2"]), max_steps=2)
     with pytest.raises(qn.NotApplicable, match="blocking"):
         qn.marie(replace(ring, stations=ring.stations | {"b": qn.Station(1, capacity=2)}))
+
+
+def test_closed_classes_with_proportional_demands_merge_exactly():
+    stations = {name: qn.Station({"slow": rate, "quick": 5 * rate}) for name, rate in zip("xyz", (1, 2, 3))}
+    network = qn.Network(stations, {"x": {"y": 1}, "y": {"z": 1}, "z": {"x": 1}}, {"slow": 2, "quick": 2})
+    close(qn.solve(qn.merge_classes(network))["x"].marginal, qn.solve_chain(network)["x"].marginal, 1e-13)
+
+
+def test_takahashis_iteration_can_swing_for_ever():
+    cycle = qn.Chain(np.eye(4)[[2, 3, 1, 0]])
+    steps = list(itertools.islice(qn.takahashi_steps(cycle, qn.Partition.by(cycle, "state // 2"), [4, 1, 3, 2]), 104))
+    close([steps[101], steps[103]], [[0.2, 0.3, 0.2, 0.3], [0.3, 0.2, 0.3, 0.2]], 1e-13)

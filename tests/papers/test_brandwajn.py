@@ -7,8 +7,9 @@ from hypothesis import strategies as st
 from support import close, reference
 
 import qnlab as qn
-from qnlab.papers import brandwajn
+from qnlab.papers import brandwajn, opening
 from qnlab.papers.brandwajn import figures
+from qnlab.papers.brandwajn._iterating import rounding_error
 
 rates = st.floats(-2, 2).map(lambda power: 10**power)
 
@@ -146,3 +147,24 @@ def test_models_refuse_bad_values():
         brandwajn.coupled_queues(mu1=-1)
     with pytest.raises(qn.TooLarge):
         brandwajn.coupled_queues(N1=10**6, N2=10**6)
+
+
+@pytest.mark.parametrize(("precision", "floor"), [(np.float32, 1e-6), (np.float64, 1e-14)])
+def test_an_ordinary_solver_lets_rounding_pile_up_only_in_the_joint_sweep(precision, floor):
+    chain = brandwajn.coupled_queues(lambda1=1e-4, mu1=2e-4, mu1_star=4e-4)
+    joint, given_, careful = (
+        rounding_error(chain, qn.Partition.by(chain, "n1"), on_conditionals, precision, subtract)
+        for on_conditionals, subtract in ((False, True), (True, True), (False, False))
+    )
+    assert joint > 100 * floor and max(given_, careful) < 3 * floor
+
+
+@pytest.mark.parametrize("draw", [opening.breaks, opening.regrouping, figures.equivalent_queue, figures.partitions])
+def test_wrong_exact_conditionals_move_the_exact_curve(draw, monkeypatch):
+    def wrong(chain, groups):
+        weights = np.random.default_rng(0).uniform(0.1, 1, len(chain))
+        return weights / groups.totals(weights)[groups.group_of]
+
+    assert "< 1e-12" in draw().note
+    monkeypatch.setattr(qn.conditionals, "exact", wrong)
+    assert "< 1e-12" not in draw().note

@@ -5,7 +5,7 @@ from support import CASES, close, random_split, reference, seeds
 
 import qnlab as qn
 from qnlab.papers import courtois
-from qnlab.papers.courtois import _views_matrices, figures
+from qnlab.papers.courtois import _matrix_of_a_network, exercises, figures
 
 THREE = ["R0", "R1", "R2"]
 
@@ -44,7 +44,7 @@ def test_the_error_is_of_order_epsilon():
 
 
 def test_figure_1():
-    names = ["".join(map(str, state)) for state in _views_matrices.state_order(4, 4)]
+    names = ["".join(map(str, state)) for state in _matrix_of_a_network.state_order(4, 4)]
     assert len(names) == 35 and names[:6] + names[-2:] == [
         "4000",
         "3100",
@@ -55,7 +55,7 @@ def test_figure_1():
         "0013",
         "0004",
     ]
-    labels = sorted(_views_matrices.entry_labels(4, 4).items())
+    labels = sorted(_matrix_of_a_network.entry_labels(4, 4).items())
     # Rows 3100 and 2110 as printed, without their diagonals.
     assert [label for (row, _), label in labels if row == 1] == ["10", "01", "12", "02", "13", "03"]
     assert [label for (row, _), label in labels if row == 6] == ["20", "21", "10", "01", "12", "02", "23", "13", "03"]
@@ -116,5 +116,43 @@ def test_theorem_4():
 
 
 def test_exact_departure_rates_do_not_make_exact_aggregates():
-    errors = figures.conjecture().panels[0].marks[0].y
-    assert errors[0] < 1e-13 and min(errors[1:]) > 0.1
+    (fixed, condensed, tilted), (variable,) = (
+        [line.y for line in panel.marks] for panel in figures.conjecture().panels
+    )
+    assert max(fixed[0], condensed[0], tilted[0], variable[0]) < 1e-13 and min(fixed[1:]) > 0.1
+    close([condensed[2], tilted[2], variable[3]], [0.021, 0.064, 0.054], 5e-4)
+
+
+def test_theorem_2_needs_a_fixed_routing_as_well_as_product_form():
+    def shy(station, jobs):
+        chances = {name: np.exp(-n) / 4 for name, n in zip(jobs._fields, jobs) if name != station}
+        return chances | {station: 1 - sum(chances.values())}
+
+    network = courtois.exponential_network()
+    chain, X = network.chain(routing=shy), qn.solve_chain(network, routing=shy).column("throughput")[:3]
+    n = np.array(chain.states)
+    weights = np.prod(np.array([1, 0.8, 0.6, 1.2]) ** -n * np.exp(-n * (n - 1) / 2), axis=1)
+    close(chain.stationary(), weights / weights.sum(), relative=1e-12)
+    close(courtois.folded_solution(chain, qn.Partition.by(chain, "R3"), "diagonal"), chain.stationary(), 1e-14)
+    close(courtois.aggregation_error(network, THREE, [X / X.sum()] * 3, rule=shy), 0.715, 5e-4)
+
+
+def test_a_small_epsilon_is_not_enough():
+    chain, blocks = courtois.eight_states(0.3)
+    lazy = qn.Chain.from_probabilities(chain.probabilities() / 300 + np.eye(8) * 299 / 300)
+    assert qn.coupling(lazy, blocks) == pytest.approx(0.001)
+    assert np.abs(courtois.folded_solution(lazy, blocks, "diagonal") - lazy.stationary()).sum() > 0.05
+
+
+def test_the_usual_solver_is_right_if_a_likely_states_equation_is_replaced():
+    for replaced, right in (("first", True), ("last", False)):
+        exact, usual, *_ = figures.usual_solver(replaced=replaced).panels[0].marks
+        assert np.allclose(usual.y, exact.y, rtol=1e-9, atol=0) == right
+
+
+def test_the_exercises_take_rounded_answers_and_refuse_careless_ones():
+    assert exercises.other_epsilon.check(0.4) and not exercises.other_epsilon.check(0.399)
+    X = np.array([courtois.exponential_network().traffic()[name] for name in THREE])
+    ring = np.diag(1 - X.min() / X) + np.roll(np.diag(X.min() / X), 1, axis=1)
+    assert exercises.ring_routing.check(ring.round(3)) and exercises.ring_routing.check(np.floor(1000 * ring) / 1000)
+    assert not exercises.ring_routing.check(np.roll(np.eye(3), 1, axis=1))

@@ -6,15 +6,16 @@ from importlib import import_module
 import pytest
 
 from qnlab.display import View, workbench
-from qnlab.papers import PAPERS, opening
+from qnlab.papers import PAPERS, closing, opening
 
 MODULES = {paper: import_module(f"qnlab.papers.{paper}.figures") for paper in PAPERS}
+MODULES |= {"opening": opening, "closing": closing}
 VIEWS = {
     f"{paper}.{name}": item
     for paper, module in MODULES.items()
     for name, item in vars(module).items()
     if isinstance(item, View)
-} | {"workbench": workbench, "opening": opening.breaks}
+} | {"workbench": workbench}
 # The settings that are meant to give a sentence in place of a picture.
 REFUSALS = {
     ("workbench", "reading", "as rates"): 'choose "by the row sums"',

@@ -10,6 +10,7 @@ from support import close, reference
 import qnlab as qn
 from qnlab.papers import aggregation_survey as survey
 from qnlab.papers import huisman_boucherie as hb
+from qnlab.papers.huisman_boucherie import exercises
 
 BROKEN = [{"discipline": "fcfs"}, {"power": 2}]
 rates = st.floats(0.3, 3)
@@ -212,3 +213,48 @@ def test_a_cut_off_neither_fails_a_theorem_nor_hides_a_failure():
     for arrival_rate, cut in ((3, 20), (1, 3)):
         with pytest.raises(qn.NotApplicable, match="cut-off"):
             hb.fixed_point(tandem(arrival_rate, cut, global_state=lambda n: 0))
+
+
+FIXED = {"desk": {"shop": 0.6, "cpu": 0.4}, "shop": {"desk": 1}, "cpu": {"desk": 1}}
+
+
+def test_refusals_at_a_node_without_internal_moves_are_a_speed_factor():
+    network = hb.Interaction(hb.workshop().nodes, FIXED, start={"desk": 4})
+    assert hb.GlobalProcess(network).local_balance() and hb.Decomposition(network).hypotheses()
+    for corollary in ("7.3.4", "7.4.3"):
+        close(hb.fixed_point(network, corollary).value.product_form(), network.chain.stationary(), relative=1e-11)
+    assert exercises.own_routing.check(lambda sender, X: FIXED[sender])
+    assert "full" in exercises.careful_routing.check(lambda sender, X: FIXED[sender]).message
+
+
+def test_refusals_at_a_node_with_internal_moves_are_blamed_on_the_routing():
+    network = hb.Interaction(
+        dict(hb.workshop().nodes) | {"desk": hb.queue(2, 4, room=4)}, FIXED, start={"desk": (4, 0)}
+    )
+    assert hb.Decomposition(network).gap() > 1e-3 and hb.GlobalProcess(network).local_balance()
+    with pytest.raises(qn.NotApplicable, match=r"refused \(7.5\)"):
+        hb.fixed_point(network)
+
+
+def test_the_plain_product_needs_matching_rates():
+    parts = hb.Decomposition(hb.signal_network(), rates=1, f=1)
+    assert all(each.quasi_reversible(generalised=True) for each in parts.local.values())
+    assert parts.gap() == pytest.approx(0.126, abs=5e-4) and not parts.hypotheses()["Reversed rates match (7.16)"]
+
+
+def test_biases_cancel_only_with_the_speed_factor():
+    phi = hb.assembly_phi(3)
+    parts = hb.Decomposition(hb.assembly(cut=20), hb.assembly_rates(phi))
+    own, whole = parts.local["first"].bias("unit")[0], parts.global_process.bias("first", "unit")
+    close([own, whole[parts.local["bench"].chain.index((2, 0))]], [1, -phi], 1e-12)
+
+
+def test_nearly_exponential_service_mends_the_counts_but_not_the_phases():
+    network = hb.workshop(1.001, "fcfs")
+    parts = hb.Decomposition(network)
+    assert (
+        hb.is_aggregation(parts.global_process.chain, network.chain, network.global_state)[0].gap
+        < 1e-3
+        < 0.1
+        < parts.gap()
+    )

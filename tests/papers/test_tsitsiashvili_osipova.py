@@ -1,3 +1,5 @@
+from itertools import combinations
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -7,7 +9,7 @@ from support import close, reference, seeds, solve_precisely
 
 import qnlab as qn
 from qnlab.papers import tsitsiashvili_osipova as to
-from qnlab.papers.tsitsiashvili_osipova._lattice import typed_edges
+from qnlab.papers.tsitsiashvili_osipova._lattice import Forbidding, typed_edges
 
 stations = st.integers(2, 4)
 
@@ -176,3 +178,26 @@ def test_input_outside_the_conditions_is_named_and_can_still_be_solved():
 def test_refusals(call, message):
     with pytest.raises(qn.QnlabError, match=message):
         call()
+
+
+def test_a_triangle_that_is_no_clique_balances_only_by_luck():
+    graph = to.without_edges(to.full_graph(to.below(2, 5)), combinations([(1, 0), (0, 1), (1, 1)], 2))
+    network = to.two_stations()
+    assert network.gap(graph) == pytest.approx(0.129, abs=5e-4)
+    assert to.Jackson(network.traffic(), network.routing, 1).gap(graph) < 1e-12  # all three cliques weigh the same
+
+
+@given(seeds, stations)
+def test_skipping_a_full_station_keeps_the_product_form(seed, m):
+    rng = np.random.default_rng(seed)
+    network, room = random_network(rng, m, False), rng.integers(1, 4, m)
+    chain = to.with_skipping(network, room)
+    close(chain.stationary(), network.product_form(to.full_graph(to.box([0] * m, room + 1))), relative=1e-10)
+
+
+def test_a_second_click_allows_what_the_first_forbade():
+    whole = to.generated_graph(to.box((0, 0), (3, 2)))
+    one_edge = Forbidding(whole, Forbidding(whole, "").edge(((1, 1), (2, 0))).values["forbid"])
+    all_three = Forbidding(whole, one_edge.clique((1, 0), closed=False).values["forbid"])
+    assert to.two_stations().gap(one_edge.graph) > 1e-3 > 1e-12 > to.two_stations().gap(all_three.graph)
+    assert all_three.clique((1, 0), closed=False) == ("Allow the clique of 1,0", {"forbid": ""})

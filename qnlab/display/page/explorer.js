@@ -47,15 +47,12 @@ export class ExplorerView {
       "aria-label": "Tables",
     });
     this.shownTables = "";
-    this.head = html("div", { class: "qn-head" });
     this.element = html("div", { class: "qn-explorer tex2jax_ignore mathjax_ignore" });
     // JupyterLab would take the arrow keys and Enter for itself. It keeps Ctrl-S and Shift-Enter.
     this.element.onkeydown = (event) => {
       if (!event.ctrlKey && !event.metaKey && !(event.shiftKey && event.key === "Enter")) event.stopPropagation();
     };
-    this.element.append(this.head, this.stage, this.tables);
-    // The picture shrinks to the part of the screen that the controls leave.
-    new ResizeObserver(() => this.stage.style.setProperty("--head", `${this.head.offsetHeight}px`)).observe(this.head);
+    this.element.append(this.stage, this.tables);
   }
 
   /**
@@ -79,7 +76,7 @@ export class ExplorerView {
     this.picture.show(frame, Object.fromEntries((controls ?? []).map(({ name, value }) => [name, value])));
     this.player.show(frame.film, this.picture.drawn);
     if (!frame.film) this.player.element.remove();
-    else if (!this.player.element.parentNode) this.head.append(this.player.element);
+    else if (!this.player.element.parentNode) this.stage.before(this.player.element);
   }
 
   /**
@@ -94,7 +91,7 @@ export class ExplorerView {
       this.grid.append(made.element);
     }
     this.grid.style.setProperty("--label", `${Math.max(0, ...controls.map(({ label }) => label.length)) * 0.52}em`);
-    this.head.prepend(this.bar, this.grid);
+    this.element.prepend(this.bar, this.grid);
   }
 
   /** @param {string[]} offered */

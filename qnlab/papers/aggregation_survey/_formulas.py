@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...chains import Chain, Partition
-from ...chains._visits import visit_times
+from ...chains import Chain, Partition, visit_times
 from ...checks import unknown, whole
 from ...errors import ModelError, NotApplicable
 from ...networks import Centre

@@ -1,27 +1,14 @@
-"""The notebook's pictures. Call any of them; those with controls also have `.explore()`."""
+"""The notebook's pictures and tables. Call any of them; those with controls also have `.explore()`."""
 
-from ._views_chains import (
-    any_partition,
-    convergence,
-    in_time,
-    memory,
-    printed_rule,
-    sharp_bounds,
-    takahashi_half_steps,
-    throttled_states,
-)
-from ._views_networks import (
-    blocking,
-    blocking_diagram,
-    exponential_stand_in,
-    marie_errors,
-    nested,
-    norton,
-    one_centre,
-    overflow_diagram,
-    overflow_traffic,
-    ring_diagram,
-)
+from ._blocking import blocking, blocking_diagram, seven_states
+from ._bounds import printed_rule, sharp_bounds
+from ._exact_aggregation import any_partition, memory, throttled_states
+from ._in_time import in_time
+from ._marie import exponential_stand_in, marie_errors
+from ._one_centre import one_centre, ring_diagram
+from ._overflow import overflow_diagram, overflow_traffic
+from ._product_form import nested, norton
+from ._takahashi import convergence, takahashi_half_steps
 
 __all__ = [
     "throttled_states",
@@ -37,6 +24,7 @@ __all__ = [
     "ring_diagram",
     "one_centre",
     "blocking_diagram",
+    "seven_states",
     "blocking",
     "overflow_diagram",
     "overflow_traffic",

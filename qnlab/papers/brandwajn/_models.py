@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from ...chains import Chain
-from ...chains._chain import MAX_STATES
 from ...checks import number, whole
 from ...errors import ModelError, TooLarge
 
 Moves = Iterator[tuple[Any, float]]
+_MAX_STATES = 2_000_000  # as for any chain, but known here before the work begins
 
 
 class Hyperexponential(NamedTuple):
@@ -145,6 +145,6 @@ def _check_rates(**rates: float) -> None:
 
 
 def _check_size(states: int) -> int:
-    if states > MAX_STATES:
-        raise TooLarge(f"this model has {states:,} states; the limit is {MAX_STATES:,}.")
+    if states > _MAX_STATES:
+        raise TooLarge(f"this model has {states:,} states; the limit is {_MAX_STATES:,}.")
     return states

@@ -1,6 +1,7 @@
 """P. J. Courtois, "Exact Aggregation in Queueing Networks", First AFCET-SMF Meeting on Applied Mathematics (1978), I, 35-51."""
 
 from ._aggregates import (
+    aggregated_solution,
     aggregation_error,
     cycle_estimates,
     diagonal_routing,
@@ -18,6 +19,7 @@ from ._models import (
 )
 
 __all__ = [
+    "aggregated_solution",
     "aggregation_error",
     "avoiding_queues",
     "cycle_estimates",

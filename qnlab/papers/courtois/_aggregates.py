@@ -9,7 +9,7 @@ import numpy as np
 from ...chains import Chain, Partition, conditionals, disaggregate, fold
 from ...errors import NotApplicable
 from ...networks import Network, SamplePath, subnetwork
-from ...networks._network import Rule
+from ._models import Rule
 
 
 def folded_solution(chain: Chain, blocks: Partition, rule: str) -> np.ndarray:
@@ -21,6 +21,18 @@ def aggregate_network(network: Network, servers: Sequence[str], jobs: int, routi
     """The aggregate of `servers`, with the condensed routing unless another is given."""
     condensed = subnetwork(network, servers, jobs)
     return condensed if routing is None else replace(condensed, routing=routing)
+
+
+def aggregated_solution(
+    network: Network,
+    servers: Sequence[str],
+    routing: Any = None,
+    *,
+    max_jobs: int | None = None,
+    rule: Rule | None = None,
+) -> np.ndarray:
+    """The procedure's z, aligned with the states of the network's chain. The arguments are `aggregation_error`'s."""
+    return _procedure(network, servers, routing, max_jobs, rule)[1]
 
 
 def aggregation_error(
@@ -36,6 +48,13 @@ def aggregation_error(
     A group is a state of the other servers, together with the number of jobs in the aggregate. `max_jobs` and
     `rule` are for the whole network's chain.
     """
+    chain, z = _procedure(network, servers, routing, max_jobs, rule)
+    return float(np.abs(z - chain.stationary()).sum())
+
+
+def _procedure(
+    network: Network, servers: Sequence[str], routing: Any, max_jobs: int | None, rule: Rule | None
+) -> tuple[Chain, np.ndarray]:
     detailed = bool(network.classes) or any(station.scv != 1 for station in network.stations.values())
     chain = network.chain(max_jobs=max_jobs, routing=rule, detailed=detailed)
     inside = [list(network.stations).index(name) for name in servers]
@@ -51,7 +70,7 @@ def aggregation_error(
         known |= zip((local(state, range(len(inside))) for state in small.states), small.stationary())
     given = np.array([known.get(local(state, inside), 0) if n else 1 for state, n in zip(chain.states, jobs)])
     groups = Partition.by(chain, [(n, local(state, outside)) for state, n in zip(chain.states, jobs)])
-    return float(np.abs(disaggregate(chain, groups, given) - chain.stationary()).sum())
+    return chain, disaggregate(chain, groups, given)
 
 
 def diagonal_routing(network: Network, servers: Sequence[str]) -> np.ndarray:

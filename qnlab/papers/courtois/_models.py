@@ -1,7 +1,7 @@
 """The notebook's chains and networks. The paper gives no numbers; the 8 x 8 matrix is from Courtois's 1977 book."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,8 +10,9 @@ from ...chains import Chain, Partition
 from ...checks import number
 from ...errors import ModelError
 from ...networks import Network, Station
-from ...networks._network import Rule
 
+Rule = Callable[[str, Any], Mapping[str, float]]
+THREE = ("R0", "R1", "R2")
 _MATRIX = (
     (0.85, 0, 0.149, 0.0009, 0, 0.00005, 0, 0.00005),
     (0.1, 0.65, 0.249, 0, 0.0009, 0.00005, 0, 0.00005),
@@ -71,16 +72,16 @@ def open_network(arrival_rate: float = 0.2) -> Network:
     return Network({f"R{i}": Station(rate) for i, rate in enumerate(MU[:3])}, routing, arrivals={"R0": arrival_rate})
 
 
-def avoiding_queues(aversion: float, most_at_R0: float = math.inf) -> Rule:
+def avoiding_queues(aversion: float, most_at_R0: float = math.inf, routing: Any = ROUTING) -> Rule:
     """Routing for `exponential_network` that multiplies each probability by exp(-aversion * the jobs already there)."""
     if most_at_R0 < 1:
         raise ModelError(f"most_at_R0 must be 1 or more, not {most_at_R0}.")
 
-    def routing(station: str, jobs: Any) -> dict[str, float]:
+    def rule(station: str, jobs: Any) -> dict[str, float]:
         source = int(station[1:])
-        others = np.array(jobs) - np.eye(len(MU))[source]
-        weights = ROUTING[source] * np.exp(-aversion * others)
+        others = np.array(jobs) - np.eye(len(jobs))[source]
+        weights = routing[source] * np.exp(-aversion * others)
         weights[0] *= others[0] < most_at_R0
         return dict(zip(jobs._fields, (weights / weights.sum()).tolist()))
 
-    return routing
+    return rule

@@ -1,18 +1,18 @@
 """The notebook's pictures and tables. Call any of them; those with controls also have `.explore()`."""
 
-from ._views_matrices import decomposition, eight_state_table, error_against_epsilon, figure_1, theorem_1, time_scales
-from ._views_networks import (
-    conjecture,
-    dummy_server,
-    four_servers,
-    insensitivity,
-    open_aggregate,
-    regeneration,
-    several_classes,
-    special_cases,
-    theorem_3,
+from ._exact_aggregation import theorem_1
+from ._generalizations import conjecture, open_aggregate, regeneration
+from ._loose_ends import usual_solver
+from ._matrix_of_a_network import figure_1, four_servers
+from ._nearly_decomposable import (
+    choosing_blocks,
+    decomposition,
+    eight_state_table,
+    error_against_epsilon,
+    one_path,
+    time_scales,
 )
-from ._views_rounding import usual_solver
+from ._product_form import dummy_server, insensitivity, several_classes, special_cases, theorem_3
 
 __all__ = [
     "figure_1",
@@ -20,9 +20,10 @@ __all__ = [
     "decomposition",
     "eight_state_table",
     "error_against_epsilon",
+    "choosing_blocks",
+    "one_path",
     "time_scales",
     "theorem_1",
-    "usual_solver",
     "dummy_server",
     "theorem_3",
     "special_cases",
@@ -31,4 +32,5 @@ __all__ = [
     "open_aggregate",
     "regeneration",
     "conjecture",
+    "usual_solver",
 ]

@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...chains import Converged
-from ...chains._iteration import converge, relative_gap
+from ...chains import Converged, converge
 from ...checks import shown, unknown
 from ...errors import ModelError, NotApplicable, NotConverged
 from ._global import GlobalProcess
@@ -63,12 +62,10 @@ class Decomposition:
 
     def product_form(self) -> np.ndarray:
         """(7.19), or with `f` (7.24), aligned with `network.chain.states`. It is exact if `hypotheses()` hold."""
-        network, weights, levels = self.network, 1.0, []
+        network, weights = self.network, 1.0
         for (name, node), x in zip(network.nodes.items(), network._numbers):
-            levels.append(node.groups.group_of[x])
-            weights = weights * self.local[name].chain.stationary()[x] / self._f[name][levels[-1]]
-        rows = [network._global_graph._rows[X] for X in zip(*(each.tolist() for each in levels))]
-        product = weights * self.global_process.chain.stationary()[rows]
+            weights = weights * self.local[name].chain.stationary()[x] / self._f[name][node.groups.group_of[x]]
+        product = weights * self.global_process.chain.stationary()[network._global_rows]
         return product / product.sum()
 
     def gap(self) -> float:
@@ -76,10 +73,15 @@ class Decomposition:
         return float(np.abs(self.product_form() - self.network.chain.stationary()).sum())
 
     def hypotheses(self) -> Checks:
-        """The two assumptions, the match of the reversed rates (7.16) or (7.23), and the cancelling of the biases."""
+        """The two assumptions, the match of the reversed rates (7.16) or (7.23), and the cancelling of the biases.
+
+        If refused departures break (7.5), that comes first.
+        """
+        honesty = self.global_process._honesty()
         spreads = (each for name, local in self.local.items() for each in local._spreads(f"at {name} "))
         return Checks(
             (
+                *([] if honesty else [honesty]),
                 worst("Assumption 7.2.1", spreads),
                 self.global_process.assumption_7_2_2(),
                 worst("Reversed rates match (7.16)", self._matches()),
@@ -167,7 +169,7 @@ def _settle(steps: Iterator[Decomposition], name: str, tolerance: float, max_ste
         for parts in steps:
             rates = np.concatenate([[], *(r for each in parts.local.values() for r in each.arrival_rates.values())])
             if before is not None:
-                yield parts, relative_gap(before, rates)
+                yield parts, float(ratio(np.abs(before - rates), np.maximum(before, rates)).max(initial=0))
             before = rates
 
     return converge(changes(), name, tolerance, max_steps)

@@ -13,6 +13,7 @@ from ...checks import shown, unknown
 from ...errors import ModelError
 from ._interaction import OUTSIDE, Interaction, Port
 from ._local import by_level, by_name
+from ._node import Node
 from ._verdicts import Check, Sides, ratio, worst
 
 
@@ -25,15 +26,30 @@ class _Arrays:
         self.levels = np.array(graph.states).T
         self.speeds = np.array([network._table[levels][0] for levels in graph.states]).T
         self.ports = list(dict.fromkeys([*network._senders.values(), *network._receivers.values()]))
-        port, row = {each: i for i, each in enumerate(self.ports)}, graph._rows
+        port = {each: i for i, each in enumerate(self.ports)}
         moves = [
-            (i, row[move.after], port[move.sender], port[move.receiver], move.weight)
+            (i, graph.index(move.after), port[move.sender], port[move.receiver], move.weight)
             for i, levels in enumerate(graph.states)
             for move in network._table[levels][1]
         ]
         *columns, self.weight = np.reshape(moves, (-1, 5)).T
         self.source, self.target, self.sender, self.receiver = (column.astype(int) for column in columns)
         self.checked = np.all([node._checked_levels[X] for node, X in zip(network._nodes, self.levels)], axis=0)
+        self.sending = np.zeros((len(self.ports), len(self.states)))  # the speed, times the chance of acceptance
+        np.add.at(self.sending, (self.sender, self.source), self.weight)
+        for n, node in enumerate(network._nodes):
+            self._slow_down(n, node)
+
+    def _slow_down(self, n: int, node: Node) -> None:
+        """Refusals break (7.5). Where departures are all that a node does, slowing it down gives the same chain."""
+        inner = node.groups.totals(node._internal.matrix.sum(axis=1) - node._internal.matrix.diagonal()) > 0
+        most, least = np.zeros(len(self.states)), np.full(len(self.states), np.inf)
+        for c, moves in node._departing.items():
+            sending = self.sending[self.ports.index(Port(n, c))]
+            most = np.maximum(most, sending)
+            least = np.minimum(least, np.where(moves.shift[self.levels[n]] >= 0, sending, np.inf))
+        alike = np.isclose(least, most, rtol=1e-12, atol=0) & ~inner[self.levels[n]]
+        self.speeds[n] = np.where(alike, most, self.speeds[n])
 
 
 _ARRAYS: WeakKeyDictionary[Interaction, _Arrays] = WeakKeyDictionary()
@@ -149,7 +165,18 @@ class GlobalProcess:
         return self._moves.checked & (self.chain.stationary() > 0)
 
     def _leaving(self, port: Port) -> np.ndarray:
-        return self._nominal[self._moves.ports.index(port)] * self._moves.speeds[port.node]
+        row = self._moves.ports.index(port)
+        return self._nominal[row] * self._moves.sending[row]
+
+    def _honesty(self) -> Check:
+        """(7.5): whether every departure is accepted, apart from the refusals that count as a speed factor."""
+
+        def equations() -> Iterator[Sides]:
+            for port, place in self._each_port():
+                offered = self._nominal[self._moves.ports.index(port)] * self._moves.speeds[port.node]
+                yield self._leaving(port)[self._seen], offered[self._seen], self._weight(self._seen), place
+
+        return worst("No departure is refused (7.5)", equations())
 
     def _flow(self, port: Port, end: np.ndarray) -> np.ndarray:
         """The flow of arrivals at a port, by the state that they leave from or lead to."""

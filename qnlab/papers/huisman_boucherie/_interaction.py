@@ -1,6 +1,7 @@
 """How nodes interact (Definition 7.3), and the whole network (Definition 7.4)."""
 
 import keyword
+import math
 from collections import namedtuple
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import KW_ONLY, dataclass, field
@@ -10,7 +11,6 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 
 from ...chains import Chain
-from ...chains._chain import ROW_TOLERANCE
 from ...checks import number, shown, unknown
 from ...errors import ModelError
 from ._node import Node
@@ -41,7 +41,8 @@ class Interaction:
     """Nodes by name, and how they affect each other. X below has a field with each node's global state.
 
     A *key* is "node:class", or just "node" where there is only one class to mean. A move to a node that has
-    no room does not happen: the job stays with its sender, or if it comes from outside, is lost.
+    no room does not happen: the job stays with its sender, or if it comes from outside, is lost. The chapter has
+    no such refusals. For a sender with no internal moves, the chance of acceptance counts as a speed factor instead.
 
     Attributes
     ----------
@@ -152,7 +153,7 @@ class Interaction:
         else:
             table = next((self.routing[key] for key in keys if key in self.routing), {})
         row = self._row(table, keys[-1], X)
-        if abs((total := sum(p for _, p in row)) - 1) > ROW_TOLERANCE:
+        if not math.isclose(total := sum(p for _, p in row), 1):
             raise ModelError(
                 f'the routing from {shown(keys[-1])} at {shown(X)} sums to {total:.10g}, not 1. Jobs leave by "{OUTSIDE}".'
             )
@@ -224,6 +225,12 @@ class Interaction:
     def _numbers(self) -> np.ndarray:
         """[node, state of the network]: the number of the node's detailed state."""
         return np.array(self._network.states).T
+
+    @cached_property
+    def _global_rows(self) -> np.ndarray:
+        """For each state of the network, the row of its global state."""
+        levels = (node.groups.group_of[x].tolist() for node, x in zip(self._nodes, self._numbers))
+        return np.array([self._global_graph.index(X) for X in zip(*levels)])
 
 
 def _with(values: tuple[int, ...], place: int, value: int) -> tuple[int, ...]:

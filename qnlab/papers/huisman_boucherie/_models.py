@@ -1,12 +1,14 @@
 """The examples of section 7.5. The chapter gives no numbers; these are ours."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+from ...chains import Chain
 from ...checks import number, unknown, whole
 from ...errors import ModelError
+from ...networks import PhaseType
 from ._interaction import Interaction
 from ._node import Node
 
@@ -29,24 +31,34 @@ class Shelf(NamedTuple):
     slow: int  # orders in their second phase
 
 
-def _phases(busy: int, slow: int, rate: float, scv: float, discipline: str) -> tuple[float, float, float]:
-    """Marie's Coxian: the rates of finishing early, of turning slow, and of finishing late."""
+def _phases(rate: float, scv: float, discipline: str) -> Callable[[int, int], tuple[float, float, float]]:
+    """From the jobs and the slow ones among them, the rates of finishing early, turning slow and finishing late."""
     if discipline not in ("ps", "fcfs"):
         raise unknown("discipline", discipline, ("ps", "fcfs"))
     if number("scv", scv) < 0.5:
         raise ModelError(f"two phases need an scv of 0.5 or more, not {scv:g}.")
-    if scv == 1:
-        return number("rate", rate) * (busy > 0), 0, 0
-    share, go_on = slow / max(busy, 1) if discipline == "ps" else slow, 1 / (2 * scv)
-    first = 2 * number("rate", rate) * (1 - share) * (busy > 0)
-    return first * (1 - go_on), first * go_on, share * rate / scv
+    service = PhaseType.fit(rate, scv)
+    early, turning, late = float(service.finish[0]), float(service.moves[0].sum()), float(service.finish[-1])
+
+    def rates(jobs: int, slow: int) -> tuple[float, float, float]:
+        share = slow / max(jobs, 1) if discipline == "ps" else slow
+        quick = (1 - share) * (jobs > 0)
+        return quick * early, quick * turning, share * late
+
+    return rates
+
+
+def three_states() -> Chain:
+    """A machine that is idle, busy or being cleaned: the smallest chain that looks different backwards."""
+    return Chain([[0, 1, 0], [1, 0, 2], [2, 0, 0]], ["idle", "busy", "cleaning"])
 
 
 def queue(rate: float = 1, scv: float = 4, discipline: str = "ps", room: int = PLACES) -> Node:
-    """One server with two phases of service, shared ("ps") or in order of arrival ("fcfs")."""
+    """One server with two phases of service, shared ("ps") or in order of arrival ("fcfs"). An scv of 1 gives one phase."""
+    phases = _phases(rate, scv, discipline)
 
     def depart(x: Queue) -> _Moves:
-        early, _, late = _phases(x.n, x.slow, rate, scv, discipline)
+        early, _, late = phases(x.n, x.slow)
         yield Queue(x.n - 1, x.slow), early
         yield Queue(x.n - 1, x.slow - 1), late
 
@@ -55,7 +67,7 @@ def queue(rate: float = 1, scv: float = 4, discipline: str = "ps", room: int = P
         global_state=lambda x: x.n,
         arrivals={"job": lambda x: [(Queue(x.n + 1, x.slow), 1)]},
         departures={"job": depart},
-        internal=lambda x: [(Queue(x.n, x.slow + 1), _phases(x.n, x.slow, rate, scv, discipline)[1])],
+        internal=lambda x: [(Queue(x.n, x.slow + 1), phases(x.n, x.slow)[1])],
         allowed=lambda x: x.n <= room,
     )
 
@@ -129,9 +141,10 @@ def signal_network(signals: float = 0.5, spared: float = 0, cut: int = 28) -> In
 
 def shelf(rate: float, scv: float = 4) -> Node:
     """Three places. Each empty one is an order, and the orders share a worker. A finished order is a "departure"."""
+    rates = _phases(rate, scv, "ps")
 
     def phases(x: Shelf) -> tuple[float, float, float]:
-        return _phases(PLACES - x.stock, x.slow, rate, scv, "ps")
+        return rates(PLACES - x.stock, x.slow)
 
     return Node(
         Shelf(PLACES, 0),

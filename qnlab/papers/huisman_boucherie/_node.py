@@ -1,5 +1,6 @@
 """A node, as in Definition 7.1."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
@@ -10,7 +11,6 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from ...chains import Chain, Partition
-from ...chains._chain import ROW_TOLERANCE
 from ...checks import number, shown, whole
 from ...errors import ModelError, TooLarge
 
@@ -115,8 +115,12 @@ class Node:
                 f"the node has over {_MAX_STATES:,} states, among them {last}. Limit it with allowed=..."
             ) from None
 
+    @cached_property
+    def _rows(self) -> dict[Any, int]:
+        return {state: row for row, state in enumerate(self.states)}
+
     def _moves(self, rule: int, name: str) -> Moves:
-        rows, level, labels = self._graph._rows, self.groups.group_of, self.groups.labels
+        rows, level, labels = self._rows, self.groups.group_of, self.groups.labels
         outcomes = [[(rows[to], w) for to, w in self._listed[state][rule] if to in rows] for state in self.states]
         flat = np.reshape([(i, j, w) for i, each in enumerate(outcomes) for j, w in each], (-1, 3))
         source, target = flat[:, :2].T.astype(int)
@@ -146,7 +150,7 @@ class Node:
     @cached_property
     def _from_edge(self) -> np.ndarray:
         """For each state, the fewest moves, forwards or backwards, to the edge."""
-        rows = self._graph._rows
+        rows = self._rows
         edge = [rows[x] for x, lists in self._listed.items() if any(to not in rows for each in lists for to, _ in each)]
         if not edge:
             return np.full(len(rows), np.inf)
@@ -170,7 +174,7 @@ class Node:
                 )
         for state, lists in self._listed.items():
             for c, outcomes in zip(self.arrivals, lists[1:]):
-                if abs((total := sum(p for _, p in outcomes)) - 1) > ROW_TOLERANCE:
+                if not math.isclose(total := sum(p for _, p in outcomes), 1):
                     raise ModelError(
                         f"the probabilities for an arrival of {shown(c)} at {shown(state)} sum to {total:.10g}, not 1. "
                         "To limit the node's room, use allowed=..."

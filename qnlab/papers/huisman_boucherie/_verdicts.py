@@ -8,8 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from ... import Table, Tabular, gap_text
-from ...chains import Chain
-from ...chains._expressions import Key, evaluate
+from ...chains import Chain, Partition
 from ...checks import shown, unknown
 
 _TOLERANCE = 1e-9
@@ -79,12 +78,16 @@ def extremes(values: np.ndarray, group_of: np.ndarray) -> tuple[np.ndarray, np.n
     return largest, smallest
 
 
-def is_aggregation(small: Chain, whole: Chain, h: Key) -> Checks:
+def is_aggregation(small: Chain, whole: Chain, h: Any) -> Checks:
     """Definition 7.5: whether `small` has the probabilities (7.25) and the flows (7.26) of `h` of the whole chain.
 
     The gaps are summed differences, the second as a share of all flow.
     """
-    image = np.array([small.index(value) for value in evaluate(h, whole.states)])
+    if callable(h):
+        image = np.array([small.index(h(state)) for state in whole.states])
+    else:
+        groups = Partition.by(whole, h)
+        image = np.array([small.index(label) for label in groups.labels])[groups.group_of]
     p, q, moves = whole.stationary(), small.stationary(), whole.rates.tocoo()
     source, target = image[moves.row], image[moves.col]
     true = sparse.csr_array((p[moves.row] * moves.data * (source != target), (source, target)), shape=small.rates.shape)

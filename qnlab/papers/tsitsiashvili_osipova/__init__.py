@@ -4,7 +4,7 @@ from ._corner import CornerStep, closed_routing, corner_steps, open_routing
 from ._graphs import Cliques, band, below, box, cliques_of, full_graph, generated_graph, thinned, without_edges
 from ._jackson import Jackson
 from ._lattice import graph_picture
-from ._models import admitted, help_desk, swirling, two_stations, with_blocking
+from ._models import admitted, help_desk, swirling, two_stations, with_blocking, with_skipping
 
 __all__ = [
     "Cliques",
@@ -26,5 +26,6 @@ __all__ = [
     "thinned",
     "two_stations",
     "with_blocking",
+    "with_skipping",
     "without_edges",
 ]

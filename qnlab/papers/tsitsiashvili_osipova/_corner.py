@@ -1,11 +1,11 @@
 """Section 3: a reversible routing, by the symmetric north-west corner rule."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ...chains._chain import ROW_TOLERANCE
 from ...checks import number, whole
 from ...errors import ModelError, TooLarge
 
@@ -54,7 +54,7 @@ def closed_routing(traffic: Sequence[float], *, seed: int | None = None) -> np.n
 def open_routing(entering: Sequence[float], leaving: Sequence[float], *, seed: int | None = None) -> np.ndarray:
     """A routing that meets (8) and (9), with the given chances of entering at, and of leaving from, each station."""
     enter, leave = _positive("the chance of entering", entering), _positive("the chance of leaving", leaving)
-    if len(enter) != len(leave) or abs(enter.sum() - 1) > ROW_TOLERANCE:
+    if len(enter) != len(leave) or not math.isclose(enter.sum(), 1):
         raise ModelError(
             f"entering must sum to 1 and be as long as leaving; its sum is {enter.sum():g}, and the lengths are {len(enter)}, {len(leave)}."
         )

@@ -1,5 +1,6 @@
 """A Jackson network whose moves are restricted to a graph."""
 
+import math
 from collections import namedtuple
 from dataclasses import dataclass
 from functools import cached_property
@@ -58,10 +59,12 @@ class Jackson(Tabular):
 
     @cached_property
     def _route(self) -> Chain:
-        try:
-            return Chain.from_probabilities(self.routing, range(self.closed, len(self.mu) + 1))
-        except ModelError as error:
-            raise ModelError("in the routing, " + str(error).partition(" Divide")[0]) from None
+        names = range(self.closed, len(self.mu) + 1)
+        for name, row in zip(names, np.array(self.routing, dtype=object)):
+            total = sum(number(f"in the routing, each probability from {name}", p, zero=True) for p in row)
+            if not math.isclose(total, 1):
+                raise ModelError(f"in the routing, row {name} sums to {total:.10g}, not 1.")
+        return Chain.from_probabilities(self.routing, names)
 
     def traffic(self) -> np.ndarray:
         """Each station's lambda, from (5). In a closed network it is from (11), scaled to sum to 1."""

@@ -1,7 +1,9 @@
 """A graph of allowed moves, drawn on its lattice: a quadrant for two open stations, a triangle for three closed."""
 
+import math
 import re
 from collections.abc import Iterable
+from itertools import combinations
 from typing import Any
 
 import networkx as nx
@@ -9,9 +11,9 @@ import numpy as np
 
 from ... import gap_text
 from ...checks import shown
-from ...display import ALERT, FILLS, GREY, Discs, Line, Mark, Panel, Paths, Picture, Shapes, Text, bars
+from ...display import ALERT, FILLS, GREY, Click, Discs, Line, Mark, Panel, Paths, Picture, Shapes, Text, bars
 from ...errors import ModelError, NotApplicable, TooLarge
-from ._graphs import Edge, clique, cliques_of, edges, full_graph, points
+from ._graphs import Edge, Point, clique, cliques_of, edges, full_graph, points, without_edges
 from ._jackson import Jackson
 
 _MOST_STATES = 400
@@ -51,23 +53,63 @@ def _axes(states: np.ndarray) -> list[Mark]:
     ]
 
 
-def lattice(graph: nx.Graph, p: np.ndarray, fills: Any = "white", shaded: Iterable[Any] = ()) -> list[Mark]:
-    """The states with areas in proportion to `p`, the allowed and forbidden edges, and the `shaded` cliques."""
+class Forbidding:
+    """A graph without the edges in the `text` of the control "forbid", and the clicks that change that text."""
+
+    def __init__(self, whole: nx.Graph, text: str) -> None:
+        self.graph = without_edges(whole, typed_edges(text))
+        self._all = set(edges(whole))
+        self._cut = self._all - set(edges(self.graph))
+
+    def edge(self, edge: Edge) -> Click | None:
+        return self._toggle({edge}, f"the edge {edge_text(edge)}")
+
+    def clique(self, base: Point, closed: bool) -> Click | None:
+        return self._toggle(
+            set(combinations(sorted(clique(base, closed)), 2)), f"the clique of {','.join(map(str, base))}"
+        )
+
+    def bases(self) -> list[Point]:
+        return sorted({tuple(map(min, a, b)) for a, b in self._all})
+
+    def _toggle(self, wanted: set[Edge], name: str) -> Click | None:
+        if not (wanted := wanted & self._all):
+            return None
+        verb, cut = ("Allow", self._cut - wanted) if wanted <= self._cut else ("Forbid", self._cut | wanted)
+        return Click(f"{verb} {name}", {"forbid": "; ".join(map(edge_text, sorted(cut)))})
+
+
+def edge_text(edge: Edge) -> str:
+    return " - ".join(",".join(map(str, end)) for end in edge)
+
+
+def edge_marks(graph: nx.Graph, shaded: Iterable[Any] = (), forbidding: Forbidding | None = None) -> list[Mark]:
+    """The allowed and forbidden edges, the `shaded` cliques, and the axes."""
     states = np.array(points(graph))
-    closed = states.shape[1] == 3
+    closed, allowed = states.shape[1] == 3, edges(graph)
     forbidden = [edge for edge in edges(full_graph(graph)) if not graph.has_edge(*edge)]
-    return [
-        Shapes([place(clique(base, closed)) for base in shaded], SHADE, "none", "whole clique"),
-        Paths([place(edge) for edge in edges(graph)], color=GREY, width=1.6, label="allowed"),
-        Paths([place(edge) for edge in forbidden], color=ALERT, dash=":", width=1.4, label="forbidden"),
-        Discs(
-            place(states),
-            np.maximum(0.3 * np.sqrt(p / p.max()), np.where(np.array(fills) == "white", 0.05, 0.13)),
-            fills,
-            values=p,
-        ),
-        *_axes(states),
-    ]
+
+    def paths(drawn: list[Edge], **look: Any) -> Paths:
+        clicks = [forbidding.edge(edge) for edge in drawn] if forbidding else None
+        return Paths([place(edge) for edge in drawn], names=[*map(edge_text, drawn)], clicks=clicks, **look)
+
+    marks: list[Mark] = (
+        [Shapes([place(clique(base, closed)) for base in shaded], SHADE, "none", "whole clique")] if shaded else []
+    )
+    if forbidding:
+        bases = [base for base in forbidding.bases() if all(each in graph for each in clique(base, closed))]
+        corners = [place(clique(base, closed)) for base in bases]
+        marks.append(Shapes(corners, "none", "none", clicks=[forbidding.clique(base, closed) for base in bases]))
+    marks += [paths(allowed, color=GREY, width=1.6, label="allowed")] if allowed else []
+    marks += [paths(forbidden, color=ALERT, dash=":", width=1.4, label="forbidden")] if forbidden else []
+    return [*marks, *_axes(states)]
+
+
+def state_discs(graph: nx.Graph, p: np.ndarray, fills: Any = "white") -> Discs:
+    """The states, with areas in proportion to `p`."""
+    states = points(graph)
+    radii = np.maximum(0.3 * np.sqrt(p / p.max()), np.where(np.array(fills) == "white", 0.05, 0.13))
+    return Discs(place(states), radii, fills, values=p, names=[*map(str, states)])
 
 
 def graph_picture(network: Jackson, graph: nx.Graph) -> Picture:
@@ -75,6 +117,15 @@ def graph_picture(network: Jackson, graph: nx.Graph) -> Picture:
 
     A graph in several pieces is solved piece by piece, each with its share of (6).
     """
+    return _picture(network, graph, None)
+
+
+def clickable_picture(network: Jackson, whole: nx.Graph, forbid: str) -> Picture:
+    forbidding = Forbidding(whole, forbid)
+    return _picture(network, forbidding.graph, forbidding)
+
+
+def _picture(network: Jackson, graph: nx.Graph, forbidding: Forbidding | None) -> Picture:
     if not isinstance(network, Jackson):
         raise ModelError(f"expected a Jackson network and then a graph, not {type(network).__name__} first.")
     chain = network.chain(graph)
@@ -94,15 +145,19 @@ def graph_picture(network: Jackson, graph: nx.Graph) -> Picture:
     fills = [FILLS[2] if each > 0 else FILLS[0] if each < 0 else "white" for each in excess]
     note = f"Summed gap to (6): {gap_text(np.abs(true - formula).sum())}. "
     note += f"States out of balance: {np.count_nonzero(excess)} of {len(chain)}."
-    marks = lattice(graph, true, fills, cliques_of(graph, network.closed).L0)
-    marks += [Discs([], 0, FILLS[2], label="too much flows in"), Discs([], 0, FILLS[0], label="too little flows in")]
+    marks = [*edge_marks(graph, cliques_of(graph, network.closed).L0, forbidding), state_discs(graph, true, fills)]
+    faults = {FILLS[2]: "too much flows in", FILLS[0]: "too little flows in"}
+    marks += [Discs([], 0, fill, label=name) for fill, name in faults.items() if fill in fills]
     if len(pieces) > 1:
         note = f"The graph has {len(pieces)} pieces, lettered. The start decides which is seen, so each is solved by itself. {note}"
         marks += [Text(x + 0.3, y + 0.3, chr(65 + n % 26), 0.8) for (x, y), n in zip(place(chain.states), piece_of)]
     order = np.argsort(piece_of, kind="stable")
     numbers = np.arange(len(chain))
+    states = [tuple(chain.states[row]) for row in order]
+    every = math.ceil(len(states) * len(str(np.max(states))) / 36)
+    ticks = ["\n".join(map(str, state)) * (i % every == 0) for i, state in enumerate(states)]
     compared = [
-        bars(numbers, true[order], "solved chain"),
+        bars(numbers, true[order], "solved chain", names=[*map(str, states)]),
         *(
             bars(numbers[chosen], true[order][chosen], color=fill)
             for chosen, fill in ((excess[order] > 0, FILLS[2]), (excess[order] < 0, FILLS[0]))
@@ -115,9 +170,11 @@ def graph_picture(network: Jackson, graph: nx.Graph) -> Picture:
             Panel(marks),
             Panel(
                 compared,
-                "state, piece by piece" if len(pieces) > 1 else "state, in sorted order",
+                "state: n₁ above n₂" + " above n₃" * network.closed + ", piece by piece" * (len(pieces) > 1),
                 "probability",
                 ylim=(0, None),
+                xticks=ticks,
+                width=1.3,
             ),
         ],
         f"{note} {network.obstacle()}".strip(),

@@ -1,8 +1,12 @@
 """The notebook's networks. The paper gives no numbers; these are ours."""
 
+from collections.abc import Iterator, Sequence
+from typing import Any
+
 import networkx as nx
 import numpy as np
 
+from ...chains import Chain
 from ...checks import number, whole
 from ...errors import NotApplicable
 from ...networks import Network, Station
@@ -46,3 +50,21 @@ def with_blocking(network: Jackson, lines: int = 6, room: int = 2) -> np.ndarray
     chain = Network(stations, network.routing[1:, 1:], arrivals=arrivals).chain(max_jobs=lines)
     counts = np.unique([state[:2] for state in chain.states], axis=0, return_inverse=True)[1]
     return np.bincount(counts.ravel(), chain.stationary())
+
+
+def with_skipping(network: Jackson, room: Sequence[int]) -> Chain:
+    """The open network in which a job passes a full station as if it had been served there in no time."""
+    if network.closed or len(room) != len(network.mu):
+        raise NotApplicable(f"this is for an open network, with a room for each of its {len(network.mu)} stations.")
+
+    def moves(state: tuple[int, ...]) -> Iterator[tuple[Any, float]]:
+        jobs = np.r_[1, state]  # the outside always has a job to send
+        for sender in np.flatnonzero(jobs):
+            rest = jobs - (np.arange(len(jobs)) == sender)
+            full = np.r_[False, rest[1:] >= room]
+            passes = np.linalg.solve(np.eye(len(jobs)) - full[:, None] * network.routing, np.diag(~full))
+            for receiver, chance in enumerate(network.routing[sender] @ passes):
+                following = rest + (np.arange(len(jobs)) == receiver)
+                yield tuple(following[1:].tolist()), network._clocks[sender] * max(chance, 0) * ~full[receiver]
+
+    return Chain.explore((0,) * len(room), moves)

@@ -1,21 +1,24 @@
-"""A picture of what subtraction does to small probabilities."""
+"""What subtraction does to small probabilities."""
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.linalg import spsolve
 
 from ...chains import Partition, conditionals
-from ...display import ALERT, Line, Panel, Picture, Rate, Slider, Style, view
+from ...display import ALERT, Choice, Line, Panel, Picture, Rate, Slider, Style, view
 from ..brandwajn import coupled_queues
 
 
 @view(
-    {"A long queue": {}, "A short queue": {"N1": 15}}, N1=Slider("room in queue 1", 10, 80), lambda1=Rate("λ₁", 0.5, 3)
+    {"A long queue": {}, "A short queue": {"N1": 15}, "The first equation replaced": {"replaced": "first"}},
+    N1=Slider("room in queue 1", 10, 80),
+    lambda1=Rate("λ₁", 0.5, 3),
+    replaced=Choice("equation replaced", ["last", "first"]),
 )
-def usual_solver(N1: int = 60, lambda1: float = 1) -> Picture:
+def usual_solver(N1: int = 60, lambda1: float = 1, replaced: str = "last") -> Picture:
     chain, n1 = coupled_queues(N1, 10, lambda1), np.arange(N1 + 1)
-    equations = sparse.vstack([chain.generator.T.tocsr()[:-1], np.ones((1, len(chain)))], format="csc")
-    usual = spsolve(equations, 1.0 * (np.arange(len(chain)) == len(chain) - 1)).reshape(N1 + 1, -1)
+    equations = chain.generator.T.toarray()
+    right_side, row = np.zeros(len(chain)), 0 if replaced == "first" else -1
+    equations[row] = right_side[row] = 1
+    usual = np.linalg.solve(equations, right_side).reshape(N1 + 1, -1)
     levels, totals = Partition.by(chain, "n1"), usual.sum(axis=1)
     given = usual[:, 0] / np.where(totals == 0, 1, totals)
     negative = usual.min(axis=1) < 0
@@ -24,7 +27,8 @@ def usual_solver(N1: int = 60, lambda1: float = 1) -> Picture:
         return [
             Line(n1, exact, "no subtraction", "exact", markers=False),
             Line(n1, other, "the usual solver", 1, markers=False),
-            Line(n1[negative], other[negative], "it has negative probabilities here", Style(ALERT, "", ".")),
+            *[Line(n1[negative], other[negative], "it has negative probabilities here", Style(ALERT, "", "."))]
+            * bool(negative.any()),
         ]
 
     return Picture(
