@@ -9,7 +9,7 @@ from typing import Any
 
 import qnlab as qn
 from qnlab.display import Explorer, Slider, View, workbench
-from qnlab.papers import PAPERS, opening
+from qnlab.papers import PAPERS, closing, opening
 
 
 def milliseconds(explorer: Explorer, **values: Any) -> float:

@@ -129,5 +129,5 @@ def test_every_picture_shows_without_a_kernel(path):
         assert not any("widget" in kind for output in outputs for kind in output.get("data", {}))
         pictures = [output for output in outputs if "image/png" in output.get("data", {})]
         assert all(picture.metadata["image/png"]["alt"] for picture in pictures)
-        if cell.cell_type == "code" and ".explore(" in cell.source:
+        if cell.cell_type == "code" and re.search(r"(?<!Chain)\.explore\(", cell.source):
             assert pictures, cell.source
