@@ -1,4 +1,7 @@
-"""A progress line that appears only when work turns out to be long."""
+"""A progress line that appears only when work turns out to be long.
+
+tqdm is not used: in a notebook it writes in red or leaves a widget, and it counts where we report a status.
+"""
 
 import sys
 import time
@@ -6,6 +9,7 @@ from typing import Self
 
 _QUIET_SECONDS = 3.0
 _SECONDS_BETWEEN = 0.5
+_GROWTH_IN_A_LOG = 4  # each line comes after this many times the wait so far
 
 
 class Progress:
@@ -13,7 +17,8 @@ class Progress:
 
     def __init__(self, task: str) -> None:
         self._task = task
-        self._next = time.monotonic() + _QUIET_SECONDS
+        self._start = time.monotonic()
+        self._next = self._start + _QUIET_SECONDS
         self._shown = False
 
     def __enter__(self) -> Self:
@@ -27,7 +32,7 @@ class Progress:
     def __exit__(self, failure: object, *_: object) -> None:
         if self._shown:
             self._show("stopped" if failure else "done")
-            if not hasattr(self, "_handle"):
+            if not hasattr(self, "_handle") and _is_terminal():
                 print(file=sys.stderr)
 
     def _show(self, status: str) -> None:
@@ -40,6 +45,13 @@ class Progress:
                 self._handle = DisplayHandle()
             show = self._handle.update if self._shown else self._handle.display
             show({"text/plain": line}, raw=True)
-        else:
+        elif _is_terminal():
             print(f"\r{line:<70}", end="", file=sys.stderr, flush=True)
+        elif sys.stderr:
+            print(line, file=sys.stderr, flush=True)
+            self._next = self._start + _GROWTH_IN_A_LOG * (time.monotonic() - self._start) + _SECONDS_BETWEEN
         self._shown = True
+
+
+def _is_terminal() -> bool:
+    return bool(sys.stderr and sys.stderr.isatty())

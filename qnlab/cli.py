@@ -1,6 +1,7 @@
 """The `qnlab` command."""
 
 import argparse
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -18,6 +19,7 @@ _METHODS = [
     "chain",
     "marie",
     "simulation",
+    "windows",
     "takahashi",
     "near-decomposable",
     "short-circuit",
@@ -69,6 +71,7 @@ def _parser() -> argparse.ArgumentParser:
         help='compare every method on "suggested" groups, on lists such as "a, b; c", or on an expression',
     )
     solve.add_argument("--mean", metavar="EXPRESSION", help="with --partition, compare this long-run mean too")
+    solve.add_argument("--absorption", action="store_true", help="where a chain ends up, and how soon")
     solve.add_argument("--json", action="store_true", help="print JSON in place of tables")
     solve.add_argument("--csv", type=Path, metavar="FILE", help="save the tables too")
     reading = solve.add_argument_group("reading the file")
@@ -80,6 +83,7 @@ def _parser() -> argparse.ArgumentParser:
     networks.add_argument("--subnetwork", metavar="STATIONS", help='the equivalent server of these, as in "cpu, disk"')
     networks.add_argument("--population", type=int, metavar="N", help="in place of the file's")
     networks.add_argument("--max-jobs", type=int, metavar="N", help="where an open network's chain is cut off")
+    networks.add_argument("--width", type=int, metavar="N", help="the stations in each window of a line (default: 2)")
     networks.add_argument("--seed", type=int, help="of a simulation")
     networks.add_argument("--events", type=int, metavar="N", help="the length of a simulation")
     return parser
@@ -95,6 +99,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         for_jupyter = [word for word in words[first:] if word not in ("--", *ours)]
         words = words[:first] + [word for word in words[first:] if word in ours]
     options = parser.parse_args(words, argparse.Namespace(for_jupyter=for_jupyter))
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a console's code page may lack the letters of a name
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         import_module(f"._commands.{options.command}", __package__).run(options)
     except BrokenPipeError:  # the reader, such as head, has seen enough

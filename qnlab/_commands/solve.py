@@ -2,7 +2,6 @@
 
 import json
 import math
-import sys
 from argparse import Namespace
 from dataclasses import replace
 from typing import Any
@@ -10,13 +9,13 @@ from typing import Any
 import numpy as np
 
 from .._table import Table, Tables
-from ..chains import Analysis, Chain, Partition, analyse, disaggregate, takahashi
+from ..chains import Analysis, Chain, Partition, absorption, analyse, disaggregate, takahashi
 from ..chains._analysis import partition_from_text
 from ..chains._comparison import METHODS, method_named
 from ..checks import listed
 from ..errors import ModelError
 from ..files import load
-from ..networks import Measures, Network, Solution, marie, product_form, simulate, solve, solve_chain
+from ..networks import Measures, Network, Solution, marie, product_form, simulate, solve, solve_chain, windows
 from ..networks._equivalents import equivalent_table
 from ..networks._solution import MEASURES
 from ..networks._states import total_room
@@ -27,19 +26,32 @@ _FOR_CHAINS = [name.replace(" ", "-") for name in METHODS]
 
 def _refuse_unused(options: Namespace, names: list[str], reason: str) -> None:
     for name in names:
-        if getattr(options, name) is not None:
+        if (value := getattr(options, name)) is not None and value is not False:
             raise ModelError(f"--{name.replace('_', '-')} {reason}.")
 
 
-def _chain(chain: Chain, options: Namespace) -> _Answer:
-    _refuse_unused(
-        options, ["population", "subnetwork", "max_jobs", "seed", "events"], "is for networks, but this is a chain"
-    )
+def _absorption(chain: Chain, options: Namespace) -> _Answer:
+    _refuse_unused(options, ["method", "partition"], "does not go with --absorption")
+    found = absorption(chain)
+    states = {
+        str(state): {"mean_time": time, "probabilities": {str(end): p for end, p in found.probabilities[state].items()}}
+        for state, time in found.mean_time.items()
+    }
+    notes = [*chain.notes, *["Time is counted in steps."] * found.in_steps]
+    answer = {"states": list(chain.states), "absorption": states, "method": "absorption", "notes": notes}
+    return answer, [replace(found.table(), caption=" ".join(notes))]
+
+
+def _chain(chain: Chain, options: Namespace, groups: Partition | None) -> _Answer:
+    for_networks = ["population", "subnetwork", "max_jobs", "seed", "events", "width"]
+    _refuse_unused(options, for_networks, "is for networks, but this is a chain")
+    if options.absorption:
+        return _absorption(chain, options)
     method = options.method or "exact"
     if method in ("exact", "chain"):
         p, notes = chain.stationary(), list(chain.notes)
     elif method == "takahashi" or method in _FOR_CHAINS:
-        groups = partition_from_text(chain, options.partition or "suggested")
+        groups = groups or partition_from_text(chain, "suggested")
         p = (
             takahashi(chain, groups).value
             if method == "takahashi"
@@ -61,6 +73,9 @@ def _chain(chain: Chain, options: Namespace) -> _Answer:
 
 def _solution(network: Network, options: Namespace) -> Solution:
     method = options.method or "exact"
+    _refuse_unused(options, ["absorption"], "is for chains, but this is a network")
+    if method != "windows":
+        _refuse_unused(options, ["width"], "is for --method windows")
     if method != "simulation":
         _refuse_unused(options, ["seed", "events"], "is for --method simulation")
     if network.closed:
@@ -69,13 +84,14 @@ def _solution(network: Network, options: Namespace) -> Solution:
         _refuse_unused(options, ["max_jobs"], "is for --method chain")
     if method == "exact" and options.max_jobs is not None and (options.subnetwork is None or options.partition):
         method = "chain"
-    given = {name: getattr(options, name) for name in ("seed", "events") if getattr(options, name) is not None}
+    given = {name: getattr(options, name) for name in ("seed", "events", "width") if getattr(options, name) is not None}
     ways = {
         "exact": lambda: solve(network, max_jobs=options.max_jobs),
         "product-form": lambda: product_form(network),
         "chain": lambda: solve_chain(network, max_jobs=options.max_jobs),
         "marie": lambda: marie(network),
         "simulation": lambda: simulate(network, **given),
+        "windows": lambda: windows(network, **given),
     }
     if method not in ways:
         raise ModelError(f"--method {method} is for chains. For a network, choose from {listed(ways)}.")
@@ -93,12 +109,20 @@ def _measures(stations: dict[str, Measures]) -> dict[str, Any]:
 def _network(network: Network, options: Namespace) -> _Answer:
     solution = _solution(network, options)
     solution = replace(solution, notes=(*solution.notes, *network.notes))
-    found = {"stations": _measures(solution.stations), "method": solution.method, "notes": list(solution.notes)}
+    found: dict[str, Any] = {
+        "stations": _measures(solution.stations),
+        "method": solution.method,
+        "notes": list(solution.notes),
+    }
+    found["system_throughput"] = solution.system_throughput
+    if solution.class_throughputs:
+        found["class_throughputs"] = solution.class_throughputs
     if solution.half_widths:
         found["half_widths"] = _measures(solution.half_widths)
     tables = [solution.table()]
     if options.subnetwork is not None:
         tables.append(equivalent_table(network, options.subnetwork, options.max_jobs))
+        found["notes"] = [*solution.notes, tables[-1].caption]
         found["equivalent_rates"] = [rate for _, rate in tables[-1].rows]
     return found, tables
 
@@ -129,7 +153,9 @@ def run(options: Namespace) -> None:
         if not model.closed or len(model.classes) > 1:
             raise ModelError("--population is for a closed network with one class.")
         model = replace(model, population=dict.fromkeys(model.classes, options.population) or options.population)
-    found, tables = _chain(model, options) if isinstance(model, Chain) else _network(model, options)
+    grouped = options.partition is not None and not options.absorption
+    groups = partition_from_text(model, options.partition) if grouped and isinstance(model, Chain) else None
+    found, tables = _chain(model, options, groups) if isinstance(model, Chain) else _network(model, options)
     saved = []
     if options.partition is None:
         _refuse_unused(options, ["mean"], "needs a --partition")
@@ -137,10 +163,9 @@ def run(options: Namespace) -> None:
         if isinstance(model, Network) and options.max_jobs is None and total_room(model) == math.inf:
             raise ModelError("an open network's chain has no last state, so --partition needs --max-jobs.")
         chain = model if isinstance(model, Chain) else model.chain(max_jobs=options.max_jobs)
-        analysis = analyse(chain, options.partition, options.mean)
+        analysis = analyse(chain, groups or options.partition, options.mean)
         found["partition"], tables = _analysis(analysis), tables + analysis.tables()
         saved = [analysis.states()]
     if options.csv:
         Tables(tables + saved).save(options.csv)
-    text = json.dumps(found, allow_nan=False) if options.json else repr(Tables(tables))
-    print(text.encode(encoding := sys.stdout.encoding or "utf-8", "backslashreplace").decode(encoding))
+    print(json.dumps(found, allow_nan=False) if options.json else Tables(tables))

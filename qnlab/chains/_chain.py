@@ -101,7 +101,7 @@ class Chain:
         >>> Chain.explore(0, queue).stationary() * 7
         array([4., 2., 1.])
         """
-        states, matrix = _search(start, moves, min(whole("max_states", max_states, 1), MAX_STATES))
+        states, matrix = search(start, moves, min(whole("max_states", max_states, 1), MAX_STATES))
         with suppress(TypeError):
             order = sorted(range(len(states)), key=states.__getitem__)
             states, matrix = [states[i] for i in order], matrix[order][:, order]
@@ -260,7 +260,7 @@ def _bad_move(kind: str, source: Any, target: Any, value: Any) -> ModelError:
     )
 
 
-def _search(
+def search(
     start: Any, moves: Callable[[Any], Iterable[tuple[Any, float]]], limit: int
 ) -> tuple[list[Any], sparse.csr_array]:
     try:

@@ -106,9 +106,8 @@ def solve_endless(
     rates: sparse.csr_array, members: Sequence[np.ndarray], name: str
 ) -> tuple[list[np.ndarray], np.ndarray]:
     """The probabilities of all these levels but the last, and R. The last two repeat, with their states in step."""
-    own, above = members[-2:]
-    down, within, up = (rates[rows][:, columns].toarray() for rows, columns in [(above, own), (own, own), (own, above)])
-    check_drift(down, within, up, name)
+    check_drift(rates, members, name)
+    own, (down, within, up) = members[-2], _pattern(rates, members)
     returns = up @ _first_descent(down, within, up)
     R, kept = up @ _times(within + returns, down), np.concatenate(members[:-1])
     censored = rates[kept][:, kept] + sparse.block_diag([sparse.csr_array((len(kept) - len(own),) * 2), returns])
@@ -117,7 +116,13 @@ def solve_endless(
     return [level / total for level in found], R
 
 
-def check_drift(down: np.ndarray, within: np.ndarray, up: np.ndarray, name: str) -> None:
+def _pattern(rates: sparse.csr_array, members: Sequence[np.ndarray]) -> list[np.ndarray]:
+    own, above = members[-2:]
+    return [rates[rows][:, columns].toarray() for rows, columns in [(above, own), (own, own), (own, above)]]
+
+
+def check_drift(rates: sparse.csr_array, members: Sequence[np.ndarray], name: str) -> None:
+    down, within, up = _pattern(rates, members)
     mix = stationary(down + within + up, range(len(up)))
     rising, falling = mix @ up.sum(axis=1), mix @ down.sum(axis=1)
     if rising >= falling * (1 - 1e-12):

@@ -8,7 +8,7 @@ from xml.parsers import expat
 from ..checks import listed, shown, unknown
 from ..errors import ModelError, TooLarge
 from ..networks import Network
-from ..networks._network import MAX_NODES
+from ..networks._description import MAX_NODES
 from ._description import MAX_DEPTH, check_length, network_from
 from ._entries import Reading
 from ._numbers import is_number, value_of

@@ -8,8 +8,7 @@ from ._phase_type import PhaseType
 from ._product_form import product_form, product_form_obstacle
 from ._simulation import SamplePath, sample_path, simulate
 from ._solution import Measures, Solution
-from ._solve import solve
-from ._states import solve_chain
+from ._solve import solve, solve_chain
 from ._station import Station
 from ._subnetworks import subnetwork
 from ._windows import windows

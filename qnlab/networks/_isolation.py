@@ -2,14 +2,15 @@
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from .._table import Table, Tabular
 from ..chains import Chain, Partition, aggregate, conditionals
-from ._dynamics import OUTSIDE, Dynamics, State
+from ._dynamics import OUTSIDE, State, Transfer
 from ._network import Network
+from ._states import check_size, checked_dynamics, explored, local
 from ._subnetworks import chosen
 
 
@@ -71,7 +72,9 @@ def isolate(network: Network, station: str, *, max_jobs: int | None = None) -> C
     """Aggregate the network onto one station's whole local state. This solves the network's chain."""
     chosen(network, [station])
     here = list(network.stations).index(station)
-    whole, dynamics = network.chain(max_jobs=max_jobs, detailed=True), Dynamics(network, max_jobs)
+    check_size(dynamics := checked_dynamics(network, max_jobs, None, measures_only=False))
+    states, rates = explored(dynamics)
+    whole = Chain(rates, states)
     recurrent = np.flatnonzero(whole._weights.mantissa)
     chain = (
         whole
@@ -79,18 +82,21 @@ def isolate(network: Network, station: str, *, max_jobs: int | None = None) -> C
         else Chain(whole.rates[recurrent][:, recurrent], [whole.states[i] for i in recurrent])
     )
 
-    def local(state: Any) -> LocalState:
-        held = tuple((each.source_class, each.target) for each in state.blocked if each.source == here)
-        return LocalState(state[here], state.inside[here].started, state.inside[here].waiting, held)
+    def own_state(state: State) -> LocalState:
+        held = tuple((each.source_class, each.target) for each in blocked(state) if each.source == here)
+        return LocalState(state[here].jobs, *local(state[here]), held)
+
+    def blocked(state: State) -> list[Transfer]:
+        return [each for cell in state for each in cell.blocking]
 
     events: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(len(chain)))
-    for row, named in enumerate(chain.states):
-        state = State(named[:-2], named.inside, named.blocked)
+    for row, state in enumerate(chain.states):
+        before = blocked(state)
         for following, rate, transfer in dynamics.moves(state):
             if transfer is None or (transfer.source == OUTSIDE and following == state):
                 continue
-            stuck = len(following.blocked) > len(state.blocked)
-            released = Counter(state.blocked) - Counter(following.blocked) if state.blocked else ()
+            stuck = len(blocked(following)) > len(before)
+            released = Counter(before) - Counter(blocked(following)) if before else ()
             own = transfer.source == here
             events["arrivals"][row] += rate * (transfer.target == here and not own and not stuck)
             events["completions"][row] += rate * own
@@ -99,6 +105,6 @@ def isolate(network: Network, station: str, *, max_jobs: int | None = None) -> C
             events["refills_on_completion" if own else "refills_on_deblocking"][row] += rate * any(
                 each.target == here for each in released
             )
-    groups = Partition.by(chain, local)
+    groups = Partition.by(chain, own_state)
     given, names = conditionals.exact(chain, groups), list(Centre.__dataclass_fields__)[1:]
     return Centre(aggregate(chain, groups, given), *(groups.totals(given * events[name]) for name in names))

@@ -13,10 +13,12 @@ from ..errors import ModelError, NotApplicable, TooLarge
 from ._convolution import Convolution, throughputs
 from ._dynamics import Dynamics
 from ._equivalents import replace_subnetwork
-from ._network import Network
-from ._product_form import busy_share, product_form, station_obstacle
-from ._solution import Solution, station_measures, with_totals
+from ._network import Network, check_network
+from ._product_form import busy_share, product_form
+from ._solution import Solution, solution, with_totals
+from ._states import check_size, explored
 from ._station import Station
+from ._structure import station_obstacle
 from ._subnetworks import chosen
 
 _MAX_JOBS = 2000
@@ -46,6 +48,7 @@ def marie_rates(
     The product form of the current rates gives each station's arrival rates. The station alone, with its real
     service time and those arrivals, gives its next rates.
     """
+    check_network(network)
     if not network.closed or network.classes or len(network.stations) < 2:
         raise NotApplicable("Marie's method is for closed networks with one class and at least two stations.")
     jobs, visits, stations = network._jobs[0], network._flows[0, 0], list(network.stations.values())
@@ -99,9 +102,9 @@ def marie(
         flows, marginals = solved.column("throughput"), [each.marginal for each in solved.stations.values()]
     count = np.arange(network._jobs[0] + 1)
     busy = [p @ busy_share(station, count) for station, p in zip(network.stations.values(), marginals)]
-    values = with_totals(np.array([flows, busy, np.array(marginals) @ count])[:, None])
+    values = with_totals(network, np.array([flows, busy, np.array(marginals) @ count])[:, None])
     method = "Marie's method" + " with neighbours" * bool(neighbours)
-    return Solution(method, station_measures(network, values, marginals), notes=("It is an approximation.",))
+    return solution(network, method, values, marginals, ["It is an approximation."])
 
 
 def _refined(network: Network, twin: Network, neighbours: Mapping[str, str]) -> tuple[np.ndarray, list[np.ndarray]]:
@@ -128,10 +131,12 @@ def _refined(network: Network, twin: Network, neighbours: Mapping[str, str]) -> 
 
 def _rates_given_both(network: Network, name: str, neighbour: str) -> np.ndarray:
     """The station's mean rate of finishing, by its own number of jobs and its neighbour's."""
-    chain, dynamics = network.chain(detailed=True), Dynamics(network)
+    check_size(dynamics := Dynamics(network))
+    states, rates = explored(dynamics)
+    chain = Chain(rates, states)
     own, other = (list(network.stations).index(each) for each in (name, neighbour))
-    groups = Partition.by(chain, lambda state: (state[own], state[other]))
-    finishing = chain.values(lambda state: dynamics.rewards(own, state.inside[own], ())[0].sum())
+    groups = Partition.by(chain, lambda state: (state[own].jobs, state[other].jobs))
+    finishing = chain.values(lambda state: sum(dynamics.rewards(state[own])[0]))
     table = np.zeros((network._jobs[0] + 1,) * 2)
     table[tuple(np.transpose(groups.labels))] = groups.totals(conditionals.exact(chain, groups) * finishing)
     return table

@@ -3,23 +3,31 @@
 import random
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from itertools import islice
-from typing import Any
+from dataclasses import dataclass, replace
+from itertools import count, islice
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import stdtrit
 
 from .._progress import Progress
-from ..checks import whole
+from ..checks import shown, whole
 from ..errors import TooLarge, Unstable
-from ._dynamics import OUTSIDE, Dynamics, State, Transfer, held_classes, with_local
-from ._network import Network, Rule
-from ._solution import Solution, assumed_routing, station_measures, with_totals
+from ._description import Rule
+from ._dynamics import OUTSIDE, Dynamics, State, Transfer
+from ._endless import check_blocked_stations
+from ._network import Network, check_network
+from ._solution import Solution, assumed_routing, solution, station_measures, with_totals
+from ._states import checked_dynamics
 
-_BATCHES = 20
-_MAX_EVENTS = 100_000_000
+_BATCHES, _WARM_UP, _PIECES = 20, 2, 8  # the warm-up is in batches, and each batch is watched in pieces
+_EVENTS, _DOUBLINGS, _MAX_EVENTS = 100_000, 3, 100_000_000
+_MOST_CORRELATION, _HOPELESS = 0.35, 0.9  # between one piece and the next
+_FEWEST_SERVICES = 50
 _RUNAWAY_JOBS = 5000
+_CACHED_CELLS = 50_000
+
+_Step = tuple[State, float, Transfer | None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,31 +44,29 @@ def _pick(options: Sequence[Any], point: float) -> Any:
     for option in options:
         point -= option[0]
         if point < 0:
-            break
-    return option
+            return option
+    return max(options, key=lambda option: option[0])  # reached only by rounding
 
 
-def _walk(dynamics: Dynamics, seed: int) -> Iterator[tuple[State, float, Transfer | None]]:
+def _walk(dynamics: Dynamics, seed: int) -> Iterator[_Step]:
     """Each state in turn, the time spent in it, and the transfer that ends it."""
     generator = random.Random(whole("seed", seed))  # its random() is the same in every version of Python
     uniform, state = generator.random, dynamics.first_state()
-    outside = [(rate, OUTSIDE, transfer) for rate, transfer in dynamics.arrivals]
-    most = max(_RUNAWAY_JOBS, sum(state.jobs))
-    while True:
-        sources: list[Any] = outside.copy()
-        for i, local in enumerate(state.inside):
-            rate, activities = dynamics.activities(i, local, dynamics.stopped(state, i))
-            if rate:
-                sources.append((rate, i, activities))
-        total = sum(source[0] for source in sources)
-        rate, station, chosen = _pick(sources, uniform() * total)
+    outside, most = dynamics.arrivals, _RUNAWAY_JOBS + dynamics.network._demands.sum() * 2
+    for event in count():
+        if event % 256 == 0:
+            if outside and sum(cell.jobs for cell in state if not dynamics.stations[cell.station].capacity) > most:
+                raise Unstable(f"the simulated network passed {most:,.0f} jobs, so it seems to be overloaded.")
+            if dynamics.cell.cache_info().currsize > _CACHED_CELLS:
+                dynamics.forget()
+        sources: list[Any] = [*outside, *map(dynamics.activities, state)]
+        total = sum([source[0] for source in sources])
+        rate, chosen = _pick(sources, uniform() * total)
         following, transfer = state, chosen
-        if station != OUTSIDE:
-            _, local, finished = _pick(chosen, uniform() * rate)
-            following = with_local(state, station, local)
-            transfer = None if finished is None else _pick(dynamics.routes(state, station, finished), uniform())[1]
-        elif sum(state.jobs) > most:
-            raise Unstable(f"the simulated network passed {most:,} jobs, so it seems to be overloaded.")
+        if not isinstance(chosen, Transfer):
+            _, cell, finished = _pick(chosen, uniform() * rate)
+            following = (*state[: cell.station], cell, *state[cell.station + 1 :])
+            transfer = None if finished is None else _pick(dynamics.routes(state, cell.station, finished), uniform())[1]
         yield state, generator.expovariate(total), transfer
         state = following if transfer is None else _pick(dynamics.outcomes(following, transfer), uniform())[1]
 
@@ -73,67 +79,137 @@ def _checked_events(events: int, least: int, most: int) -> int:
 
 def sample_path(network: Network, *, events: int = 1000, seed: int = 0, routing: Rule | None = None) -> SamplePath:
     """One run, event by event. `routing` is as for `Network.chain`."""
-    steps = islice(_walk(Dynamics(network, rule=routing), seed), _checked_events(events, 1, 1_000_000))
-    jobs, stays, finished = zip(*((state.jobs, stay, move.source if move else -1) for state, stay, move in steps))
+    check_network(network)
+    steps = islice(_walk(checked_dynamics(network, None, routing, False), seed), _checked_events(events, 1, 1_000_000))
+    jobs, stays, finished = zip(
+        *(([cell.jobs for cell in state], stay, move.source if move else -1) for state, stay, move in steps)
+    )
     return SamplePath(np.cumsum(stays), np.array(jobs), np.array(finished))
 
 
-def _batch(
-    dynamics: Dynamics, steps: Iterable[tuple[State, float, Transfer | None]], progress: Progress, status: str
-) -> tuple[float, np.ndarray, list[np.ndarray]]:
-    times: dict[Any, float] = defaultdict(float)
-    finished, length = np.zeros(dynamics.network._flows.shape[1:]), 0.0
+class _Piece(NamedTuple):
+    """Totals over a stretch of the run."""
+
+    length: float
+    values: np.ndarray  # [services, busy time, time of jobs][class][station]
+    entered: np.ndarray  # by class
+    marginals: list[np.ndarray]
+
+
+def _piece(dynamics: Dynamics, steps: Iterable[_Step]) -> _Piece:
+    times: dict[State, float] = defaultdict(float)
+    made: dict[Transfer, int] = defaultdict(int)
     for state, stay, transfer in steps:
-        progress.update(status)
-        length += stay
-        for i, local in enumerate(state.inside):
-            times[i, local, held_classes(state.blocked, i)] += stay
-        if transfer and transfer.source != OUTSIDE:
-            finished[transfer.source_class, transfer.source] += 1
+        times[state] += stay
+        if transfer and (transfer.source != OUTSIDE or state[transfer.target].jobs < dynamics.room[transfer.target]):
+            made[transfer] += 1
     values, marginals = dynamics.averages(times)
-    values[0] = finished
-    return length, values, marginals
+    values[0], entered = 0, np.zeros(values.shape[1])
+    for transfer, number in made.items():
+        if transfer.source == OUTSIDE:
+            entered[transfer.target_class] += number
+        else:
+            values[0, transfer.source_class, transfer.source] += number
+    return _Piece(sum(times.values()), values, entered, marginals)
 
 
-def simulate(network: Network, *, events: int = 100_000, seed: int = 0, routing: Rule | None = None) -> Solution:
+def simulate(network: Network, *, events: int | None = None, seed: int = 0, routing: Rule | None = None) -> Solution:
     """Estimates, with the half-widths of 95% confidence intervals. `routing` is as for `Network.chain`.
 
-    The run is cut into 20 batches, after a warm-up as long as two. The intervals treat the batches as
-    independent, which holds only if each is much longer than the network's memory.
+    The run is cut into 20 batches, after a warm-up as long as two. The intervals hold only if each batch is much
+    longer than the network's memory, and a note warns if it is not. Without `events`, the run has 100,000, and is
+    doubled up to three times if that can make it long enough.
     """
-    size = _checked_events(events, 10 * _BATCHES, _MAX_EVENTS) // _BATCHES
-    dynamics = Dynamics(network, rule=routing)
-    walk = _walk(dynamics, seed)
+    check_network(network)
+    size = _checked_events(_EVENTS if events is None else events, 10 * _BATCHES, _MAX_EVENTS) // _BATCHES
+    dynamics = checked_dynamics(network, None, routing, measures_only=True)
+    if routing is None:
+        check_blocked_stations(network)
+    walk, pieces = _walk(dynamics, seed), list[_Piece]()
+    sizes = np.diff(size * np.arange(_PIECES + 1) // _PIECES).tolist() * (_WARM_UP + _BATCHES)
     with Progress("Simulating") as progress:
-        batches = [
-            _batch(dynamics, islice(walk, size), progress, f"batch {n + 1} of {_BATCHES + 2}")
-            for n in range(_BATCHES + 2)
-        ]
-    lengths, sums, seen = (list(column) for column in zip(*batches[2:]))
-    factor = stdtrit(_BATCHES - 1, 0.975) / np.sqrt(_BATCHES)
-
-    def estimate(totals: np.ndarray, per: Any) -> tuple[np.ndarray, np.ndarray]:
-        """A ratio of sums over the batches, which run along the last axis, and its half-width."""
-        scale = np.maximum(np.mean(per, axis=-1), 1e-300)
-        ratio = totals.mean(axis=-1) / scale * (scale > 1e-300)
-        return ratio, factor * np.std(totals - ratio[..., None] * per, axis=-1, ddof=1) / scale * (scale > 1e-300)
-
-    totals = np.stack([with_totals(each) for each in sums], axis=-1)
-    means, widths = (
-        np.concatenate(pair) for pair in zip(estimate(totals[:3], lengths), estimate(totals[2:3], totals[:1]))
+        for rounds in 2 ** np.arange(1 + _DOUBLINGS * (events is None)):
+            while len(pieces) < rounds * len(sizes):
+                progress.update(f"{len(pieces) / (rounds * len(sizes)):.0%} of {rounds * size * _BATCHES:,} events")
+                pieces.append(_piece(dynamics, islice(walk, sizes[len(pieces) % len(sizes)])))
+            lengths, values, entered, seen = zip(*pieces[rounds * _WARM_UP * _PIECES :])
+            totals = with_totals(network, np.stack(values, axis=-1), np.transpose(entered) if routing else None)
+            memory, rare = _correlation(totals, np.array(lengths)), _rarely_seen(dynamics, totals)
+            if memory > _HOPELESS or (memory <= _MOST_CORRELATION and not rare):
+                break
+    per = _batched(np.array(lengths))
+    totals, marginals = _batched(totals), [_batched(_stacked(column)) for column in zip(*seen)]
+    doubts = ["its batches are not independent"] * (memory > _MOST_CORRELATION) + rare + _unseen(network, marginals)
+    notes = ["Intervals are at 95%.", *assumed_routing(network)]
+    if doubts:
+        notes.append(
+            f"Warning: the run is too short, since {doubts[0]}. The estimates may be far off and the intervals too "
+            f"narrow. Simulate more events{'' if network.closed else ', and check that the network is not overloaded'}."
+        )
+    method = f"simulation of {rounds * size * _BATCHES:,} events with seed {seed}"
+    found = solution(
+        network, method, totals.sum(axis=-1) / per.sum(), [each.sum(-1) / per.sum() for each in marginals], notes
     )
-    marginals = [
-        estimate(np.stack([np.pad(each, (0, max(map(len, column)) - len(each))) for each in column], axis=-1), lengths)
-        for column in zip(*seen)
+    widths = np.concatenate([_half_width(totals[:3], per), _half_width(totals[2:3], totals[::3])])
+    return replace(
+        found,
+        half_widths=station_measures(network, widths, [_half_width(each, per) for each in marginals]),
+        _system=f" +/- {_half_width(totals[3, -1, 0], per):.2g}{found._system}",
+    )
+
+
+def _stacked(marginals: Sequence[np.ndarray]) -> np.ndarray:
+    stack = np.zeros((max(map(len, marginals)), len(marginals)))
+    for column, marginal in zip(stack.T, marginals):
+        column[: len(marginal)] = marginal
+    return stack
+
+
+def _batched(totals: np.ndarray, batches: int = _BATCHES) -> np.ndarray:
+    """The pieces, which run along the last axis, added up into batches."""
+    return totals.reshape(*totals.shape[:-1], batches, -1).sum(axis=-1)
+
+
+def _deviations(totals: np.ndarray, per: np.ndarray) -> np.ndarray:
+    """What each batch adds to the error in the ratio of the sums of `totals` and of `per`."""
+    scale = per.mean(axis=-1, keepdims=True)
+    scale = np.where(scale > 0, scale, np.inf)
+    return (totals - totals.mean(axis=-1, keepdims=True) / scale * per) / scale
+
+
+def _half_width(totals: np.ndarray, per: np.ndarray) -> np.ndarray:
+    return stdtrit(_BATCHES - 1, 0.975) / np.sqrt(_BATCHES) * _deviations(totals, per).std(axis=-1, ddof=1)
+
+
+def _correlation(totals: np.ndarray, lengths: np.ndarray) -> float:
+    """The largest correlation of a number of jobs between neighbouring stretches of the run.
+
+    Longer stretches show a slow drift that short ones hide in noise. There are fewer, so more is allowed them.
+    """
+    found = []
+    for stretches, allowance in ((_BATCHES * _PIECES, 0), (2 * _BATCHES, 0.15)):
+        each = _deviations(_batched(totals[2], stretches), _batched(lengths, stretches))
+        found.append(
+            ((each[..., 1:] * each[..., :-1]).sum(axis=-1) / ((each**2).sum(axis=-1) + 1e-15)).max() - allowance
+        )
+    return float(max(found))
+
+
+def _rarely_seen(dynamics: Dynamics, totals: np.ndarray) -> list[str]:
+    network, services = dynamics.network, totals[0, :-1].sum(axis=-1).ravel()
+    circuits = network._flows[np.flatnonzero(network._jobs)] if network.closed else network._flows
+    expected = services > 0 if dynamics.rule else circuits.any(axis=0).ravel()
+    return [
+        f"{shown(network._nodes.key(node))} ended only {services[node]:.0f} services"
+        for node in np.flatnonzero(expected & (services < _FEWEST_SERVICES)).tolist()
     ]
-    notes = ("Intervals are at 95%.", *assumed_routing(network))
-    if np.any(
-        np.abs(totals[2, -1, :, :10].sum(axis=1) / sum(lengths[:10]) - means[2, -1]) > 1.6 * widths[2, -1] + 1e-9
-    ):
-        notes += ("The two halves of the run disagree, so it may be too short, or the network overloaded.",)
-    return Solution(
-        f"simulation of {size * _BATCHES:,} events with seed {seed}",
-        station_measures(network, means, [value for value, _ in marginals]),
-        half_widths=station_measures(network, widths, [width for _, width in marginals]),
-        notes=notes,
-    )
+
+
+def _unseen(network: Network, marginals: list[np.ndarray]) -> list[str]:
+    """A station that slows down as it fills may spend most of its time in states that the run never came to."""
+    return [
+        f"{shown(name)} never held more than {seen} jobs, and slows down beyond"
+        for (name, station), most, marginal in zip(network.stations.items(), network._most_jobs, marginals)
+        if (seen := np.flatnonzero(marginal.any(axis=1))[-1]) < min(station._slows_until, most)
+        and min(station._speeds(int(min(station._steady_from, most)))[seen + 1 :]) < station._speeds(seen)[-1] / 2
+    ]

@@ -1,16 +1,20 @@
 """What every way of solving a network returns."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+from scipy.sparse import csgraph
 
 from .._table import Table, Tabular
-from ..checks import unknown
+from ..checks import listed, unknown
 from ._network import Network
+from ._station import for_class
+from ._traffic import leaving
 
-MEASURES = ("throughput", "utilization", "mean_jobs", "response_time")
+MEASURES = ("throughput", "utilization", "mean_jobs", "response_time", "residence_time")
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,17 +27,25 @@ class Measures:
     response_time: float  # per visit; 0 for a class that makes none
     marginal: np.ndarray = field(default_factory=lambda: np.zeros(0), repr=False)  # P(0, 1, 2 ... jobs), for a station
     classes: dict[str, "Measures"] = field(default_factory=dict, repr=False)
+    residence_time: float = 0  # over all the visits of one job's stay in an open network, or one cycle of a closed one
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Solution(Tabular):
-    """`solution["cpu"].throughput` is one number, and `solution.column("throughput")` has one for each station."""
+    """`solution["cpu"].throughput` is one number, and `solution.column("throughput")` has one for each station.
+
+    `system_throughput` is the rate at which jobs leave an open network. In a closed one it is the rate of cycles: those
+    that the `visits` are counted in, or else the passages through the busiest delay station, or the most visited one.
+    """
 
     method: str
     stations: dict[str, Measures]
     edge_probability: float = 0  # of the states in which a truncated chain turns arrivals away
     half_widths: dict[str, Measures] | None = None  # of a simulation's 95% confidence intervals
     notes: tuple[str, ...] = ()
+    system_throughput: float = 0
+    class_throughputs: dict[str, float] = field(default_factory=dict)  # classes that switch share theirs
+    _system: str = ""  # what the caption adds to the system throughput
 
     def __getitem__(self, station: str) -> Measures:
         parts = {f"{name}:{c}": part for name, each in self.stations.items() for c, part in each.classes.items()}
@@ -63,24 +75,77 @@ class Solution(Tabular):
                 for row, widths in pairs
             ]
             columns = [title for name in columns for title in (name, "+/-")]
-        return Table(["station", *columns], body, " ".join([f"Solved by {self.method}.", *self.notes]), ".5g")
+        classes = ", ".join(f"{name} {rate:.5g}" for name, rate in self.class_throughputs.items())
+        system = f"System throughput {self.system_throughput:.5g}{self._system}{f' ({classes})' if classes else ''}."
+        caption = " ".join([f"Solved by {self.method}.", *self.notes, *[system] * bool(self.system_throughput)])
+        return Table(["station", *columns], body, caption, ".5g")
 
 
-def with_totals(by_class: np.ndarray) -> np.ndarray:
-    """From [throughput, utilization, jobs][class][station], the same with response times and a last class for all."""
+def _cycle_counts(network: Network) -> tuple[np.ndarray, np.ndarray]:
+    """[class, station]: what each service adds to the system's throughput. And [class, class]: whether they share it."""
+    if not network.closed:
+        switching = network._matrix.reshape(*network._means.shape, *network._means.shape).any(axis=(1, 3))
+        kin = csgraph.connected_components(switching, directed=False)[1]
+        return leaving(network._matrix).reshape(network._means.shape), kin[:, None] == kin
+    stations, counts, member = network.stations.values(), np.zeros(network._means.shape), network._flows.sum(axis=2) > 0
+    for flows in network._flows:
+        if network._by_visits:
+            name = network._nodes.classes[flows.any(axis=1).argmax()]
+            counts += (flows > 0) / sum(float(for_class(each.visits, name) or 0) for each in stations)
+        else:
+            visits = flows.sum(axis=0)
+            delays = visits * [each.servers == math.inf for each in stations]
+            visits = delays if delays.any() else visits
+            busiest = visits > visits.max() * (1 - 1e-9)
+            counts += (flows > 0) * busiest / busiest.sum()
+    return counts, member.T @ member
+
+
+def with_totals(network: Network, by_class: np.ndarray, entering: np.ndarray | None = None) -> np.ndarray:
+    """To [throughput, utilization, jobs][class][station], add the system's throughput, and a last class for all.
+
+    Further axes come along. Under a routing rule, the rate at which each class is `entering` must be given.
+    """
+    counts, shared = _cycle_counts(network)
+    passing = np.einsum("cs,cs...->c...", counts, by_class[0]) if entering is None or network.closed else entering
+    system = np.concatenate([shared @ passing, passing.sum(axis=0, keepdims=True)])
     values = np.concatenate([by_class, by_class.sum(axis=1, keepdims=True)], axis=1)
-    return np.array([*values, np.divide(values[2], values[0], out=np.zeros_like(values[0]), where=values[0] > 0)])
+    return np.array([*values, np.broadcast_to(system[:, None], values.shape[1:])])
 
 
 def station_measures(network: Network, values: np.ndarray, marginals: Sequence[np.ndarray]) -> dict[str, Measures]:
-    """`values` are laid out as `with_totals` leaves them."""
+    """From [measure][class, and last all][station]."""
     classes = network.classes if len(network.classes) > 1 else ()
     found = {}
     for name, marginal, columns in zip(network.stations, marginals, values.T.tolist()):
-        throughput, utilization, jobs, response = columns[-1]
-        parts = {job_class: Measures(*part) for job_class, part in zip(classes, columns)}
-        found[name] = Measures(throughput, utilization, jobs, response, marginal, parts)
+        *parts, whole = (dict(zip(MEASURES, column)) for column in columns)
+        found[name] = Measures(
+            **whole, marginal=marginal, classes={c: Measures(**part) for c, part in zip(classes, parts)}
+        )
     return found
+
+
+def solution(
+    network: Network, method: str, totals: np.ndarray, marginals: Sequence[np.ndarray], notes: Sequence[str] = ()
+) -> Solution:
+    """`totals` are laid out as `with_totals` leaves them."""
+    times = [np.divide(totals[2], rate, out=np.zeros_like(rate), where=rate > 0) for rate in totals[::3]]
+    *by_class, system = totals[3, :, 0].tolist()
+    counted = [name for name, used in zip(network.stations, _cycle_counts(network)[0].sum(axis=0)) if used]
+    return Solution(
+        method,
+        station_measures(network, np.array([*totals[:3], *times]), marginals),
+        notes=tuple(dict.fromkeys([*notes, *(each.note for each in network.stations.values() if each.note)])),
+        system_throughput=system,
+        class_throughputs=dict(zip(network.classes, by_class)) if len(by_class) > 1 else {},
+        _system=f", counted at {listed(counted, 3)}" * (network.closed and not network._by_visits),
+    )
+
+
+def by_class(found: Solution) -> np.ndarray:
+    """[throughput, utilization, jobs][class][station]."""
+    parts = [each.classes.values() or [each] for each in found.stations.values()]
+    return np.transpose([[[getattr(part, name) for name in MEASURES[:3]] for part in station] for station in parts])
 
 
 def assumed_routing(network: Network) -> tuple[str, ...]:

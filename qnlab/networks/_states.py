@@ -1,31 +1,43 @@
-"""A network's Markov chain, and the measures that its solution gives."""
+"""A network's Markov chain: how large it is, and building it."""
 
 import math
-from collections import defaultdict, namedtuple
-from typing import Any, cast
+import random
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 from scipy.special import comb
 
-from .._table import gap_text
 from ..chains import Chain
+from ..chains._chain import search
+from ..chains._solver import closed_classes
 from ..checks import whole
-from ..errors import ModelError, NotConverged, TooLarge
-from ._dynamics import Dynamics, held_classes
-from ._network import Network, Rule
-from ._product_form import busy_share
-from ._solution import Solution, assumed_routing, station_measures, with_totals
+from ..errors import ModelError, NotUnique, TooLarge
+from ._description import Description, Rule
+from ._dynamics import Cell, Dynamics, State, late_draws
+from ._fields import state_type
 from ._station import MAX_JOBS
+from ._structure import OVERTAKING, check_long_run, check_phases
 from ._traffic import leaving
 
-_MAX_STATES = 500_000
+MAX_STATES = 500_000
 _MAX_COUNTS = 20_000_000  # states times stations
-_AUTOMATIC_STATES = 60_000
-_SMALL_EDGE, _LARGEST_EDGE = 1e-10, 1e-3
+_STARTS_TRIED, _STATES_TRIED = 12, 5000
 
 
-def _counts_suffice(network: Network) -> bool:
+class Local(NamedTuple):
+    started: tuple[tuple[int, int], ...] = ()  # (class, phase); newest first under LCFS, and otherwise sorted
+    waiting: tuple[int, ...] = ()  # classes, in order of arrival
+
+
+def local(cell: Cell) -> Local:
+    return Local(*(sum(((kind,) * count for kind, count in runs), ()) for runs in (cell.started, cell.waiting)))
+
+
+def counts_suffice(network: Description) -> bool:
     """Whether the numbers of jobs are a Markov chain by themselves."""
     unlimited = all(
         (station.capacity or math.inf) >= most for station, most in zip(network.stations.values(), network._most_jobs)
@@ -33,13 +45,32 @@ def _counts_suffice(network: Network) -> bool:
     return unlimited and len(network._nodes.classes) == 1 and all(work and len(work) == 1 for (work,) in network._work)
 
 
-def total_room(network: Network) -> float:
-    return sum(network._jobs) or sum(station.capacity or math.inf for station in network.stations.values())
+def is_lattice(dynamics: Dynamics) -> bool:
+    return counts_suffice(dynamics.network) and dynamics.rule is None and bool(dynamics.network._reach.all())
 
 
-def estimated_states(network: Network, most: int) -> float:
+def total_room(network: Description) -> float:
+    rooms = zip(network.stations.values(), network._most_jobs)
+    return sum(network._jobs) or sum(station.capacity or most for station, most in rooms)
+
+
+def local_states(network: Description, number: int, most: int, draw_late: bool) -> np.ndarray:
+    """The number of a station's states with 0 to `most` jobs, other than blocked ones."""
+    station, visiting = network.stations[network._nodes.stations[number]], network._served(number)
+    kinds, classes = (1, 1) if len(network._jobs) > 1 else (sum(map(len, visiting)), len(visiting))
+    if not visiting:
+        return np.ones(1)
+    present = np.arange(min(station.capacity or most, most) + 1)
+    started = np.minimum(present, station.servers if station.discipline == "fcfs" else math.inf)
+    with np.errstate(over="ignore"):
+        arrangements = float(kinds) ** started if station.discipline == "lcfs" else comb(started + kinds - 1, started)
+        orders = 1 if draw_late and number in late_draws(network) else float(classes) ** (present - started)
+        return np.minimum(arrangements * orders, 1e100)
+
+
+def estimated_states(network: Description, most: int, draw_late: bool = False) -> float:
     """The states with up to `most` jobs, counted without making them. Blocking adds more."""
-    closed, jobs, ways = network.closed, np.arange(most + 1), np.ones(1)
+    ways = np.ones(1)
     with np.errstate(over="ignore"):
         if len(network._jobs) > 1:
             visited = network._reach
@@ -51,49 +82,92 @@ def estimated_states(network: Network, most: int) -> float:
             ]
             if not any(station.capacity for station in network.stations.values()):
                 return float(max([placings, *(np.prod(comb(np.cumsum(counts), counts)) for counts in queues)]))
-        for number, station in enumerate(network.stations.values()):
-            visiting = network._served(number)
-            kinds, classes = (1, 1) if len(network._jobs) > 1 else (sum(map(len, visiting)), len(visiting))
-            present = jobs[: (station.capacity or most) + 1]
-            started = np.minimum(present, station.servers if station.discipline == "fcfs" else math.inf)
-            arrangements = (
-                float(kinds) ** started if station.discipline == "lcfs" else comb(started + kinds - 1, started)
-            )
-            local = np.minimum(arrangements * float(classes) ** (present - started), 1e100)
-            ways = np.minimum(np.convolve(ways, local)[: most + 1], 1e100)
-    return float(ways[most:].sum() if closed else ways.sum())
+    for number in range(len(network.stations)):
+        ways = np.minimum(np.convolve(ways, local_states(network, number, most, draw_late))[: most + 1], 1e100)
+    return float(ways[most:].sum() if network.closed else ways.sum())
 
 
-def build_chain(network: Network, max_jobs: int | None, rule: Rule | None, detailed: bool) -> Chain:
+def checked_dynamics(network: Description, max_jobs: int | None, rule: Rule | None, measures_only: bool) -> Dynamics:
+    """The rules of a network that has one long run. If `measures_only`, its states may leave out what those allow."""
     if max_jobs is not None and network.closed:
         raise ModelError("max_jobs is for open networks; this one has a fixed population.")
-    most = min(total_room(network), math.inf if max_jobs is None else whole("max_jobs", max_jobs, 1))
+    dynamics = Dynamics(network, max_jobs and whole("max_jobs", max_jobs, 1), rule, draw_late=measures_only)
+    check_phases(network, measures_only and rule is None)
+    if rule is None:
+        check_long_run(network)
+    elif network.closed and _start_matters(dynamics):
+        raise NotUnique(
+            f"{OVERTAKING}this routing keeps them from overtaking each other, or from leaving some stations."
+        )
+    return dynamics
+
+
+def _start_matters(dynamics: Dynamics) -> bool:
+    """A rule has no structure to read, so the chain is explored from several starts, if it is small."""
+    generator = random.Random(0)
+
+    def moves(state: Any) -> Any:
+        if state is None:
+            return [(dynamics.first_state(each), 1) for each in [None, *[generator] * _STARTS_TRIED]]
+        return (move[:2] for move in dynamics.moves(state))
+
+    with suppress(Exception):  # a rule need not be defined where the real run never comes
+        if estimated_states(dynamics.network, min(sum(dynamics.network._jobs), _STATES_TRIED)) < _STATES_TRIED:
+            return len(closed_classes(search(None, moves, _STATES_TRIED)[1])) > 1
+    return False
+
+
+def check_size(dynamics: Dynamics) -> int:
+    """The most jobs that the chain holds, unless it is sure to be too large."""
+    network, cut = dynamics.network, dynamics.max_jobs
+    most = min(total_room(network), math.inf if cut is None else whole("max_jobs", cut, 1))
     if most == math.inf:
         raise ModelError("an open network has no last state, so say where to cut it off: chain(max_jobs=...).")
-    limit = min(_MAX_STATES, _MAX_COUNTS // len(network.stations))
     # A count at a smaller population is enough to refuse, and keeps the refusal quick.
     for jobs in sorted({int(min(most, 2000)), int(min(most, MAX_JOBS))}):
-        if (count := estimated_states(network, jobs)) > limit or most > MAX_JOBS:
-            raise TooLarge(
-                f"the network's chain has {count:.2g} states or more; the limit is {limit:,}. Use fewer jobs, or simulate."
-            )
-    counts_only = _counts_suffice(network) and not detailed
-    if counts_only and rule is None:
-        return _lattice_chain(network, int(most))
-    dynamics = Dynamics(network, max_jobs, rule)
+        if (count := estimated_states(network, jobs, bool(dynamics.draws))) > _limit(network) or most > MAX_JOBS:
+            raise too_large(network, count)
+    return int(most)
+
+
+def _limit(network: Description) -> int:
+    return min(MAX_STATES, _MAX_COUNTS // len(network.stations))
+
+
+def too_large(network: Description, count: float) -> TooLarge:
+    return TooLarge(
+        f"the network's chain has {count:.2g} states or more; the limit is {_limit(network):,}. Use fewer jobs, or simulate."
+    )
+
+
+def explored(
+    dynamics: Dynamics, allowed: Callable[[State], bool] | None = None
+) -> tuple[list[State], sparse.csr_array]:
+    """The states that can be reached, and the rates between them."""
+
+    def moves(state: State) -> list[tuple[State, float]]:
+        return [(to, rate) for to, rate, _ in dynamics.moves(state) if allowed is None or allowed(to)]
+
     try:
-        chain = Chain.explore(
-            dynamics.first_state(), lambda state: (move[:2] for move in dynamics.moves(state)), max_states=limit
-        )
+        return search(dynamics.first_state(), moves, _limit(dynamics.network))
     except TooLarge:
-        raise TooLarge(f"the network's chain has more than {limit:,} states. Use fewer jobs, or simulate.") from None
-    if counts_only:
-        return Chain(chain.rates, [network._Jobs(*state.jobs) for state in chain.states])
-    named: Any = cast(Any, namedtuple)("State", [*network._Jobs._fields, "inside", "blocked"])
-    return Chain(chain.rates, [named(*jobs, inside, blocked) for jobs, inside, blocked in chain.states])
+        raise too_large(dynamics.network, _limit(dynamics.network)) from None
 
 
-def _lattice_chain(network: Network, most: int) -> Chain:
+def build_chain(network: Description, max_jobs: int | None, rule: Rule | None, detailed: bool) -> Chain:
+    dynamics = checked_dynamics(network, max_jobs, rule, measures_only=False)
+    most, detailed = check_size(dynamics), detailed or not counts_suffice(network)
+    if is_lattice(dynamics) and not detailed:
+        return lattice_chain(network, most)
+    (states, rates), named, inside = explored(dynamics), state_type(network._nodes.stations, detailed), cache(local)
+    rows: list[Any] = [[cell.jobs for cell in state] for state in states]
+    for row, state in zip(rows, states) if detailed else ():
+        row += tuple(map(inside, state)), tuple([each for cell in state for each in cell.blocking])
+    order = sorted(range(len(rows)), key=rows.__getitem__)
+    return Chain(rates[order][:, order], [named._make(rows[i]) for i in order])
+
+
+def lattice_chain(network: Description, most: int) -> Chain:
     """The chain on numbers of jobs, built with arrays. An open network's outside is one more station."""
     routing = network._matrix
     speeds = [station._speeds(most) / mean for station, mean in zip(network.stations.values(), network._means[0])]
@@ -113,60 +187,5 @@ def _lattice_chain(network: Network, most: int) -> Chain:
     moves = [(i, j) for i, j in np.argwhere(routing) if i != j] or [(0, 0)]
     rates = np.concatenate([speeds[i][jobs[occupied[i], i]] * routing[i, j] * (i != j) for i, j in moves])
     ends = tuple(np.concatenate([occupied[move[end]] for move in moves]) for end in (0, 1))
-    states = map(network._Jobs._make, jobs[:, : len(network.stations)].tolist())
+    states = map(state_type(network._nodes.stations)._make, jobs[:, : len(network.stations)].tolist())
     return Chain(sparse.coo_array((rates, ends), shape=(len(jobs),) * 2), states)
-
-
-def solve_chain(network: Network, *, max_jobs: int | None = None, routing: Rule | None = None) -> Solution:
-    """Solve the network's Markov chain. The arguments are those of `Network.chain`.
-
-    Without `max_jobs`, an open network's limit grows until under 1e-10 of the probability sits at the edge,
-    or the chain nears 60,000 states. If over 1e-3 sits there even then, it raises `NotConverged`.
-    """
-    if max_jobs is not None or total_room(network) < math.inf:
-        return _solution(network, max_jobs, routing)
-    most = 2
-    while True:
-        solution, following = _solution(network, most, routing), most + 1 + most // 2
-        if (
-            solution.edge_probability < _SMALL_EDGE
-            or following > 3000
-            or estimated_states(network, following) > _AUTOMATIC_STATES
-        ):
-            break
-        most = following
-    if solution.edge_probability > _LARGEST_EDGE:
-        known_stable = routing is None and not any(station.capacity for station in network.stations.values())
-        cause = (
-            "The network is stable, but needs too large a chain" if known_stable else "The network may be overloaded"
-        )
-        raise NotConverged(
-            f"with the chain cut off at {most} jobs, {solution.edge_probability:.2g} of the probability is at the edge. "
-            f"{cause}. Simulate it, or choose a larger max_jobs."
-        )
-    return solution
-
-
-def _solution(network: Network, max_jobs: int | None, rule: Rule | None) -> Solution:
-    chain, size = network.chain(max_jobs=max_jobs, routing=rule), len(network.stations)
-    p, jobs = chain.stationary(), np.array([state[:size] for state in chain.states])
-    if _counts_suffice(network):
-        marginals = [np.bincount(column, p) for column in jobs.T]
-        values = np.empty((3, 1, size))
-        for i, (station, marginal) in enumerate(zip(network.stations.values(), marginals)):
-            count = np.arange(len(marginal))
-            values[:, 0, i] = (
-                np.array([station._speeds(count[-1]) / network._means[0, i], busy_share(station, count), count])
-                @ marginal
-            )
-    else:
-        weights: dict[Any, float] = defaultdict(float)
-        for state, weight in zip(chain.states, p.tolist()):
-            for i, local in enumerate(state.inside):
-                weights[i, local, held_classes(state.blocked, i)] += weight
-        values, marginals = Dynamics(network).averages(weights)
-    truncated = max_jobs is not None and max_jobs < total_room(network)
-    edge = float(p[jobs.sum(axis=1) == max_jobs].sum()) if truncated else 0.0
-    notes = (f"It is cut off at {max_jobs} jobs; the probability at that edge is {gap_text(edge)}.",) * truncated
-    measures = station_measures(network, with_totals(values), marginals)
-    return Solution(f"its chain of {len(chain):,} states", measures, edge, notes=notes + assumed_routing(network))

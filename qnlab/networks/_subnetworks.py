@@ -5,16 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from .._labels import as_dict
 from ..chains._folding import censored
 from ..checks import listed, unknown
 from ..errors import ModelError, NotApplicable
-from ._network import Network
+from ._network import Network, check_network
+from ._station import Station
 from ._traffic import with_outside
 
 
 def chosen(network: Network, stations: Iterable[str]) -> list[str]:
-    if not isinstance(network, Network):
-        raise ModelError(f"expected a Network, not {type(network).__name__}.")
+    check_network(network)
     names = list(dict.fromkeys([stations] if isinstance(stations, str) else stations))
     for name in set(names) - set(network.stations):
         raise unknown("station", name, network.stations)
@@ -42,7 +43,7 @@ def subnetwork(network: Network, stations: Iterable[str], population: int | Mapp
     routing[np.ix_(used[kept], used[kept])] = censored(
         matrix[np.ix_(alive, alive)], np.searchsorted(alive, kept[used[kept]])
     )
-    population = network.population if population is None else population
+    population = network.population if population is None else as_dict(population)
     if population is None:
         raise ModelError("the network is open, so give the subnetwork a population.")
     if network.classes:
@@ -53,4 +54,16 @@ def subnetwork(network: Network, stations: Iterable[str], population: int | Mapp
         for name in set(population) - set(network.classes):
             raise unknown("class", name, network.classes)
         population = dict.fromkeys(network.classes, 0) | dict(population)
-    return Network({name: replace(network.stations[name], visits=None) for name in names}, routing, population)
+    return Network(_plain(network, names), routing, population, _may_idle=True)
+
+
+def open_part(network: Network, kept: np.ndarray, flows: np.ndarray) -> Network:
+    """The open network of the `kept` stations, where what the others' `flows` send them comes from outside."""
+    inside, names = np.tile(kept, len(network._nodes.classes)), np.array(network._nodes.stations, dtype=object)[kept]
+    rates = network._arrivals + (flows * ~inside) @ network._matrix
+    arrivals = {network._nodes.key(node): rates[node] for node in np.flatnonzero(inside).tolist()}
+    return Network(_plain(network, names), network._matrix[np.ix_(inside, inside)], arrivals=arrivals)
+
+
+def _plain(network: Network, names: Iterable[str]) -> dict[str, Station]:
+    return {name: replace(network.stations[name], visits=None) for name in names}

@@ -6,19 +6,19 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse import csgraph
 
-from ..chains._chain import ROW_TOLERANCE
+from .._labels import aligned, only_counts
+from ..chains._chain import ROW_TOLERANCE, tolerance_for
 from ..chains._solver import closed_classes, stationary
 from ..checks import listed, number, shown, unknown
-from ..errors import ModelError
+from ..errors import ModelError, NotUnique
 
 
 @dataclass(frozen=True)
 class Nodes:
     """Translates between node numbers and keys such as "cpu" or "cpu:batch"."""
 
-    stations: Sequence[str]
+    stations: tuple[str, ...]
     classes: Sequence[str]
 
     def __len__(self) -> int:
@@ -46,17 +46,19 @@ class Nodes:
         for key, value in table.items():
             if source is None and key in self.stations and len(self.classes) > 1:
                 raise ModelError(f'{name} at {shown(key)} must name a class, as in "{key}:{self.classes[0]}".')
-            values[self.matching(key, source)] += number(f"{name}, entry {shown(key)},", value, zero=True)
-        return values
+            values[self.matching(key, source)] += _share(f"{name}, entry {shown(key)},", value, source is not None)
+        return values if source is None else _unrounded(values)
 
     def matrix(self, routing: Any) -> np.ndarray:
         if not isinstance(routing, Mapping):
-            given = np.array(routing, dtype=object)
+            given = np.array(routing.toarray() if sparse.issparse(routing) else routing, dtype=object)
             if given.shape != (len(self), len(self)):
                 raise ModelError(
                     f"routing must be a table, or a {len(self)} x {len(self)} matrix, not {shown(routing)}."
                 )
-            return np.reshape([number("each routing probability", p, zero=True) for p in given.ravel()], given.shape)
+            return np.array(
+                [_unrounded(np.array([_share("each routing probability", p) for p in row])) for row in given]
+            )
         matrix = np.zeros((len(self), len(self)))
         for key in sorted(
             routing, key=lambda key: key not in self.stations
@@ -69,6 +71,34 @@ class Nodes:
         if total > 1 + ROW_TOLERANCE or (closed and total < 1 - ROW_TOLERANCE):
             wanted = "not 1. In a closed network no job leaves" if total < 1 else "which is more than 1"
             raise ModelError(f"the routing from {shown(self.key(node))} sums to {total:.10g}, {wanted}.")
+
+
+def _share(name: str, value: Any, probability: bool = True) -> float:
+    rounded_zero = probability and isinstance(value, float) and -1e-15 < value < 0  # such as 1 - .9 - .1
+    return 0 if rounded_zero else number(name, value, zero=True)
+
+
+def _unrounded(row: np.ndarray) -> np.ndarray:
+    """A row that sums to 1 as nearly as float32 can is meant to sum to 1."""
+    return row / row.sum() if ROW_TOLERANCE < abs(row.sum() - 1) < tolerance_for(row) else row
+
+
+def without_bare_numbers(frame: Any) -> Any:
+    """A DataFrame of routing, or its matrix if it has no labels. If one side has none, it takes the other's."""
+    rows, columns = frame.index.tolist(), frame.columns.tolist()
+    if not only_counts(rows) and not only_counts(columns):
+        return frame
+    matrix, labels = aligned(frame.to_numpy(), rows, columns)
+    return matrix if only_counts(labels) else {key: dict(zip(labels, row)) for key, row in zip(labels, matrix.tolist())}
+
+
+def reached(links: np.ndarray, starts: np.ndarray) -> np.ndarray:
+    """Whether each node is among `starts`, or can be reached from one."""
+    found, latest = starts.copy(), starts
+    while latest.any():
+        latest = links[latest].any(axis=0) & ~found
+        found |= latest
+    return found
 
 
 def leaving(routing: np.ndarray) -> np.ndarray:
@@ -85,12 +115,12 @@ def with_outside(routing: np.ndarray, arrivals: np.ndarray) -> np.ndarray:
 def open_flows(nodes: Nodes, routing: np.ndarray, arrivals: np.ndarray) -> np.ndarray:
     """The rate at which jobs pass each node: X = arrivals + X P."""
     closed = with_outside(routing, arrivals)
-    reached = np.sort(csgraph.breadth_first_order(sparse.csr_array(closed), len(nodes))[0])
-    trapped = reached[closed_classes(closed[np.ix_(reached, reached)])[0]]
+    used = np.flatnonzero(reached(closed, np.arange(len(closed)) == len(nodes)))
+    trapped = used[closed_classes(closed[np.ix_(used, used)])[0]]
     if len(nodes) not in trapped:
         raise ModelError(f"jobs that reach {listed(map(nodes.key, trapped))} can never leave the network.")
-    shares, flows = stationary(closed[np.ix_(reached, reached)], reached.tolist()), np.zeros(len(nodes))
-    flows[reached[:-1]] = arrivals.sum() * shares[:-1] / shares[-1]
+    shares, flows = stationary(closed[np.ix_(used, used)], used.tolist()), np.zeros(len(nodes))
+    flows[used[:-1]] = arrivals.sum() * shares[:-1] / shares[-1]
     return flows
 
 
@@ -105,6 +135,11 @@ def closed_flows(nodes: Nodes, routing: np.ndarray, population: Sequence[int]) -
         if len(homes) > 1:
             first, second = (listed(map(nodes.key, circuits[i])) for i in homes[:2])
             raise ModelError(f"{second} cannot be reached from {first}, nor the other way round.")
+        if count and not homes:  # the jobs start in this class, and never come back to it
+            later = reached(routing, np.arange(len(nodes)) // len(nodes.stations) == job_class)
+            if len(homes := [i for i, members in enumerate(circuits) if later[members[0]]]) > 1:
+                first, second = (listed(map(nodes.key, circuits[i])) for i in homes[:2])
+                raise NotUnique(f"the long run is not unique: a job may end up at {first}, or at {second}.")
         if homes:
             jobs[homes[0]] += count
         elif count:

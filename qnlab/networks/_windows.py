@@ -15,8 +15,8 @@ from ..chains._iteration import converge
 from ..chains._solver import stationary_weights
 from ..checks import shown, whole
 from ..errors import NotApplicable, TooLarge
-from ._network import Network
-from ._solution import Solution, station_measures, with_totals
+from ._network import Network, check_network
+from ._solution import Solution, solution, with_totals
 from ._traffic import leaving
 
 _MAX_STATES, _DENSE_STATES = 30_000, 200
@@ -29,6 +29,7 @@ def windows(network: Network, width: int = 2, *, tolerance: float = 1e-8, max_st
     `width` neighbouring stations are kept together. Wider windows are slower and closer, and one as wide as the line
     is exact. Any other network raises `NotApplicable`, and sweeps that do not settle raise `NotConverged`.
     """
+    check_network(network)
     order = line_order(network)
     width = min(whole("width", width, min(2, len(order))), len(order))
     values, marginals = _estimate(network, order, width, tolerance, max_steps)
@@ -44,7 +45,7 @@ def windows(network: Network, width: int = 2, *, tolerance: float = 1e-8, max_st
                 f"and by up to {gaps[2].max():.2%} in mean jobs."
             )
     method = f"windows of {width} station{'s' * (width > 1)}"
-    return Solution(method, station_measures(network, with_totals(values[:, None]), marginals), notes=(note,))
+    return solution(network, method, with_totals(network, values[:, None]), marginals, [note])
 
 
 def line_order(network: Network) -> list[int]:
@@ -76,6 +77,14 @@ def line_order(network: Network) -> list[int]:
     for missed in set(range(len(names))) - set(order):
         raise refusal(f"station {shown(names[missed])} is not on the line")
     return order
+
+
+def line_states(network: Network) -> float:
+    """The number of states of a line's whole chain."""
+    stations, empty, occupied = list(network.stations.values()), 1.0, 0.0
+    for i in line_order(network):
+        empty, occupied = empty + occupied, min((empty + occupied) * (stations[i].capacity or 0) + occupied, 1e100)
+    return empty + occupied
 
 
 class _Window:

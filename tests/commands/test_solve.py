@@ -1,4 +1,5 @@
 import csv
+import io
 import json
 
 import numpy as np
@@ -99,3 +100,38 @@ def test_a_cut_off_is_never_ignored(solve):
     assert "--method chain" in solve(text, "--method", "product-form", "--max-jobs", "3")
     assert "needs --max-jobs" in solve(text, "--partition")
     assert "one group" in solve(text, "--partition", "3", "--max-jobs", "4")
+
+
+def test_absorption(solve):
+    text = ",try,win,lose\ntry,0.5,0.125,0.375\nwin,0,1,0\nlose,0,0,1"
+    assert "--absorption" in solve(text) and "mean steps" in solve(text, "--absorption")
+    expected = {"try": {"mean_time": 2, "probabilities": {"win": 0.25, "lose": 0.75}}}
+    assert solve(text, "--absorption", "--json")["absorption"] == expected
+    assert "does not go with" in solve(text, "--absorption", "--partition")
+
+
+def test_a_long_line_is_sent_to_windows(solve):
+    stations = {f"s{i}": {"rate": 1, "capacity": 2} for i in range(11)}
+    routing = {f"s{i}": {f"s{i + 1}": 1} for i in range(10)}
+    text = json.dumps({"arrivals": {"s0": 0.9}, "stations": stations, "routing": routing})
+    assert "--method windows" in solve(text) and "--width is for" in solve(text, "--width", "3")
+    found = solve(text, "--method", "windows", "--width", "3", "--json")
+    assert found["method"] == "windows of 3 stations" and "approximation" in found["notes"][0]
+    assert found["system_throughput"] == pytest.approx(found["stations"]["s4"]["throughput"])
+    assert "width must be" in solve(text, "--method", "windows", "--width", "0")
+
+
+def test_residence_time_and_system_throughput(solve):
+    stations = {"cpu": {"rate": 10, "visits": 5}, "disk": {"rate": 8, "visits": 4}}
+    found = solve(json.dumps({"population": 1, "stations": stations}), "--json")
+    close(
+        [found["system_throughput"], *(each["residence_time"] for each in found["stations"].values())],
+        [1, 0.5, 0.5],
+        1e-15,
+    )
+
+
+def test_names_that_the_console_cannot_print(tmp_path, monkeypatch):
+    (tmp_path / "model").write_text(",晴,雨\n晴,0.5,0.5\n雨,1,0", encoding="utf-8")
+    monkeypatch.setattr("sys.stdout", console := io.TextIOWrapper(io.BytesIO(), "cp1252", write_through=True))
+    assert main(["solve", str(tmp_path / "model")]) == 0 and rb"\u6674" in console.buffer.getvalue()

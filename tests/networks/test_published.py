@@ -30,7 +30,9 @@ def test_published_chains(name):
 def test_hard_inputs_are_refused_for_their_cause(name, cause):
     model = CASES[name]["model"]
     with pytest.raises(qn.ModelError, match=cause):
-        qn.Chain.from_probabilities(model["matrix"]).stationary() if "matrix" in model else network_of(CASES[name])
+        qn.Chain.from_probabilities(model["matrix"]).stationary() if "matrix" in model else qn.solve(
+            network_of(CASES[name])
+        )
 
 
 @pytest.mark.parametrize("name", solvable("closed", "open", "multiclass"))
