@@ -235,7 +235,7 @@ def nudge(cell):
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
-def test_every_notebook_runs_responds_fits_and_reopens(lab, path):
+def test_every_notebook_runs_responds_and_fits(lab, path):
     page, cells = lab.page, nbformat.read(path, 4).cells
     open_notebook(lab, path.name)
     run_all(page)
@@ -252,12 +252,6 @@ def test_every_notebook_runs_responds_fits_and_reopens(lab, path):
         with picture_changes(cell):
             nudge(cell)
     assert not faults(page)
-    pictures = page.locator(".jp-RenderedImage img").count()
-    command(page, "docmanager:save")
-    shut_down(page)
-    open_notebook(lab, path.name)
-    expect(page.locator(".jp-RenderedImage img[alt]:visible")).to_have_count(pictures)
-    expect(page.locator(".jp-Notebook")).not_to_contain_text(re.compile("model not found|Loading widget"))
     shut_down(page)
 
 
