@@ -46,7 +46,8 @@ def measure(view: View) -> tuple[int, int]:
 
 if __name__ == "__main__":
     modules = {paper: vars(import_module(f"qnlab.papers.{paper}.figures")) for paper in PAPERS} | {
-        "opening", "closing": vars(opening),
+        "opening": vars(opening),
+        "closing": vars(closing),
         "display": {"workbench": workbench},
     }
     rows = []
