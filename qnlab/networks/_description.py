@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy.sparse import csgraph
 
 from .._labels import is_frame
 from .._table import Table, Tabular
@@ -15,7 +16,7 @@ from ..errors import ModelError, TooLarge, Unstable
 from ._frozen import frozen
 from ._phase_type import LEAST_SCV, PhaseType
 from ._station import MAX_JOBS, Station, for_class
-from ._traffic import Nodes, closed_flows, open_flows, reached, routing_from_visits, without_bare_numbers
+from ._traffic import Nodes, closed_flows, leaving, open_flows, reached, routing_from_visits, without_bare_numbers
 
 Rule = Callable[[str, Any], Mapping[str, float]]
 MAX_NODES = 1000
@@ -215,6 +216,26 @@ class Description(Tabular):
         """Whether jobs go from each station to each other."""
         moves = self._matrix * self._flows.any(axis=0).reshape(-1, 1)
         return moves.reshape(*self._means.shape, *self._means.shape).sum(axis=(0, 2)) > 0
+
+    @cached_property
+    def _cycle_counts(self) -> tuple[np.ndarray, np.ndarray]:
+        """[class, station]: what each service adds to the system's throughput. And [class, class]: whether they share it."""
+        if not self.closed:
+            switching = self._matrix.reshape(*self._means.shape, *self._means.shape).any(axis=(1, 3))
+            kin = csgraph.connected_components(switching, directed=False)[1]
+            return leaving(self._matrix).reshape(self._means.shape), kin[:, None] == kin
+        stations, counts, member = self.stations.values(), np.zeros(self._means.shape), self._flows.sum(axis=2) > 0
+        for flows in self._flows:
+            if self._by_visits:
+                name = self._nodes.classes[flows.any(axis=1).argmax()]
+                counts += (flows > 0) / sum(float(for_class(each.visits, name) or 0) for each in stations)
+            else:
+                visits = flows.sum(axis=0)
+                delays = visits * [each.servers == math.inf for each in stations]
+                visits = delays if delays.any() else visits
+                busiest = visits > visits.max() * (1 - 1e-9)
+                counts += (flows > 0) * busiest / busiest.sum()
+        return counts, member.T @ member
 
     def _insensitive(self, number: int) -> bool:
         """Whether a station serves in a way that makes only the mean service time matter."""

@@ -141,6 +141,8 @@ def simulate(network: Network, *, events: int | None = None, seed: int = 0, rout
     totals, marginals = _batched(totals), [_batched(_stacked(column)) for column in zip(*seen)]
     doubts = ["its batches are not independent"] * (memory > _MOST_CORRELATION) + rare + _unseen(network, marginals)
     notes = ["Intervals are at 95%.", *assumed_routing(network)]
+    if any(station._too_regular for station in dynamics.stations):
+        notes.append("A time with an scv under 0.01 is drawn as an exponential one, since only its mean matters here.")
     if doubts:
         notes.append(
             f"Warning: the run is too short, since {doubts[0]}. The estimates may be far off and the intervals too "

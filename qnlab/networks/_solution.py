@@ -1,18 +1,14 @@
 """What every way of solving a network returns."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csgraph
 
 from .._table import Table, Tabular
 from ..checks import listed, unknown
 from ._network import Network
-from ._station import for_class
-from ._traffic import leaving
 
 MEASURES = ("throughput", "utilization", "mean_jobs", "response_time", "residence_time")
 
@@ -81,32 +77,12 @@ class Solution(Tabular):
         return Table(["station", *columns], body, caption, ".5g")
 
 
-def _cycle_counts(network: Network) -> tuple[np.ndarray, np.ndarray]:
-    """[class, station]: what each service adds to the system's throughput. And [class, class]: whether they share it."""
-    if not network.closed:
-        switching = network._matrix.reshape(*network._means.shape, *network._means.shape).any(axis=(1, 3))
-        kin = csgraph.connected_components(switching, directed=False)[1]
-        return leaving(network._matrix).reshape(network._means.shape), kin[:, None] == kin
-    stations, counts, member = network.stations.values(), np.zeros(network._means.shape), network._flows.sum(axis=2) > 0
-    for flows in network._flows:
-        if network._by_visits:
-            name = network._nodes.classes[flows.any(axis=1).argmax()]
-            counts += (flows > 0) / sum(float(for_class(each.visits, name) or 0) for each in stations)
-        else:
-            visits = flows.sum(axis=0)
-            delays = visits * [each.servers == math.inf for each in stations]
-            visits = delays if delays.any() else visits
-            busiest = visits > visits.max() * (1 - 1e-9)
-            counts += (flows > 0) * busiest / busiest.sum()
-    return counts, member.T @ member
-
-
 def with_totals(network: Network, by_class: np.ndarray, entering: np.ndarray | None = None) -> np.ndarray:
     """To [throughput, utilization, jobs][class][station], add the system's throughput, and a last class for all.
 
     Further axes come along. Under a routing rule, the rate at which each class is `entering` must be given.
     """
-    counts, shared = _cycle_counts(network)
+    counts, shared = network._cycle_counts
     passing = np.einsum("cs,cs...->c...", counts, by_class[0]) if entering is None or network.closed else entering
     system = np.concatenate([shared @ passing, passing.sum(axis=0, keepdims=True)])
     values = np.concatenate([by_class, by_class.sum(axis=1, keepdims=True)], axis=1)
@@ -131,7 +107,7 @@ def solution(
     """`totals` are laid out as `with_totals` leaves them."""
     times = [np.divide(totals[2], rate, out=np.zeros_like(rate), where=rate > 0) for rate in totals[::3]]
     *by_class, system = totals[3, :, 0].tolist()
-    counted = [name for name, used in zip(network.stations, _cycle_counts(network)[0].sum(axis=0)) if used]
+    counted = [name for name, used in zip(network.stations, network._cycle_counts[0].sum(axis=0)) if used]
     return Solution(
         method,
         station_measures(network, np.array([*totals[:3], *times]), marginals),

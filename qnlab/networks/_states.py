@@ -14,7 +14,7 @@ from scipy.special import comb
 from ..chains import Chain
 from ..chains._chain import search
 from ..chains._solver import closed_classes
-from ..checks import whole
+from ..checks import shown, whole
 from ..errors import ModelError, NotUnique, TooLarge
 from ._description import Description, Rule
 from ._dynamics import Cell, Dynamics, State, late_draws
@@ -25,6 +25,7 @@ from ._traffic import leaving
 
 MAX_STATES = 500_000
 _MAX_COUNTS = 20_000_000  # states times stations
+_MAX_SHARINGS = 30_000
 _STARTS_TRIED, _STATES_TRIED = 12, 5000
 
 
@@ -127,6 +128,17 @@ def check_size(dynamics: Dynamics) -> int:
     for jobs in sorted({int(min(most, 2000)), int(min(most, MAX_JOBS))}):
         if (count := estimated_states(network, jobs, bool(dynamics.draws))) > _limit(network) or most > MAX_JOBS:
             raise too_large(network, count)
+    # The ways of sharing jobs among many phases are a lattice of many dimensions, whose solution would not fit.
+    for number, (name, station) in enumerate(network.stations.items()):
+        served = min(station.servers if station.discipline == "fcfs" else most, station.capacity or most, most)
+        if (
+            station.discipline != "lcfs"
+            and (ways := local_states(network, number, int(served), False)[-1]) > _MAX_SHARINGS
+        ):
+            raise TooLarge(
+                f"the jobs in service at {shown(name)} can share its phases in {ways:,.0f} ways; the limit for a chain "
+                f"is {_MAX_SHARINGS:,}. Use fewer servers or an scv nearer 1, or simulate."
+            )
     return int(most)
 
 

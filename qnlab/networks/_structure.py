@@ -100,11 +100,12 @@ def _check_overtaking(network: Description) -> None:
 
 
 def _period(network: Description, circuit: int) -> int:
-    """The number of moves after which a job that switches class may be back where it was."""
+    """The number of changes of station after which a job that switches class may be back where it was."""
     nodes = np.flatnonzero(network._flows[circuit])
-    moves = sparse.csr_matrix(network._matrix[np.ix_(nodes, nodes)])
-    depth, (source, target) = csgraph.shortest_path(moves, unweighted=True, indices=0).astype(int), moves.nonzero()
-    return int(np.gcd.reduce(depth[source] + 1 - depth[target]))
+    source, target = network._matrix[np.ix_(nodes, nodes)].nonzero()
+    moved = (nodes[source] - nodes[target]) % len(network.stations) != 0
+    depth = csgraph.shortest_path(sparse.csr_matrix((moved + 1e-9, (source, target))), indices=0).astype(int)
+    return int(np.gcd.reduce(depth[source] + moved - depth[target]))
 
 
 def _alike(network: Description, circuits: list[int], station: int) -> bool:

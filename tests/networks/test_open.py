@@ -128,6 +128,8 @@ def test_too_many_phases_are_refused_before_anything_is_built(monkeypatch):
     monkeypatch.setattr("qnlab.networks._states.search", None)
     with pytest.raises(qn.TooLarge, match="Simulate"):
         qn.solve(alone(Station(1, 300, scv=0.2), 250))
+    with pytest.raises(qn.TooLarge, match="46,376 ways"):
+        qn.solve_chain(alone(Station(1, 30, scv=0.2, capacity=30), 25))
 
 
 @pytest.mark.parametrize(("load", "warned"), [(0.5, False), (0.99, True)])

@@ -98,7 +98,9 @@ def check_simulation(network, truth):
         assert np.all(np.abs(measured(run.stations) - truth) <= 3 * measured(run.half_widths) + 1e-9)
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize(
+    "seed", sorted({*SEEDS, 97, 154, 1390})
+)  # the last three have rare ways of depending on the start
 def test_closed_networks(seed):
     model = random_model(seed, closed=True)
     routes = [qn.solve, qn.solve_chain, lambda network: qn.simulate(network, events=6000)]

@@ -56,7 +56,8 @@ def stationary_weights(rates: Any, states: Sequence[Any]) -> Wide:
     """Weights in proportion to the stationary probabilities."""
     size = rates.shape[0]
     with np.errstate(all="ignore"):  # overflow and underflow are looked for in the results
-        if size <= _DENSE_STATES or (rates.nnz if sparse.issparse(rates) else size**2) > size**2 / 8:
+        dense = size <= _DENSE_STATES or (rates.nnz if sparse.issparse(rates) else size**2) > size**2 / 8
+        if dense:
             _check_memory(size, 4 * size**2)
             weights = _dense_in_doubles(rates.toarray() if sparse.issparse(rates) else rates)
             if weights is not None:
@@ -72,16 +73,15 @@ def stationary_weights(rates: Any, states: Sequence[Any]) -> Wide:
                 "use --absorption, or absorption(chain) in Python."
             )
         weights = Wide.zeros(size)
-        weights[closed] = _irreducible(rates if len(closed) == size else rates[closed][:, closed])
+        if len(closed) < size:
+            weights[closed] = stationary_weights(rates[closed][:, closed], closed.tolist())
+        else:
+            weights[:] = _dense(Wide.of(rates.toarray())) if dense else _sparse_irreducible(rates)
         return weights
 
 
-def _irreducible(rates: sparse.csr_array) -> Wide:
+def _sparse_irreducible(rates: sparse.csr_array) -> Wide:
     size = rates.shape[0]
-    if size <= _DENSE_STATES or rates.nnz > size**2 / 8:
-        _check_memory(size, 4 * size**2)
-        dense = rates.toarray()
-        return _dense_in_doubles(dense) or _dense(Wide.of(dense))
     rates = sparse.triu(rates, 1, format="csr") + sparse.tril(rates, -1, format="csr") if rates.trace() else rates
     if size <= _SHORTCUT_STATES and rates.nnz < 12 * size and (weights := checked_lu(rates)) is not None:
         return Wide.of(weights)

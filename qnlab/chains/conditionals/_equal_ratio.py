@@ -16,6 +16,7 @@ from .._partition import Partition
 from ._near_decomposable import in_pieces
 
 MAX_STEPS = 5000
+_PATIENCE = 1000  # steps for entries under 1e-30 to settle too; one that tends to 0 never does
 
 
 def equal_ratio(chain: Chain, partition: Partition) -> np.ndarray:
@@ -51,11 +52,12 @@ def _level(levels: Levels, n: int, below: np.ndarray) -> np.ndarray:
     as_above, flow_down = levels.carried(n, n + 1), levels.flow(n + 1, n)
     guess = levels.carried(n - 1, n)(below) if n else np.zeros(len(members))
     guess = np.where(guess > 0, guess, 1 / len(members) if not guess.any() else 1e-290)
+    passing_up = 0 if from_below is None else from_below @ rising
     for step in range(MAX_STEPS):
         solved = visit(flow_down(as_above(guess)), "above")
         if from_below is not None:
-            solved = _balanced(from_below, from_below @ rising, solved, solved @ falling)
-        if settled(guess, solved):
+            solved = _balanced(from_below, passing_up, solved, solved @ falling)
+        if settled(guess, solved, floor=1e-280 if step < _PATIENCE else 1e-30):
             return solved
         guess = solved if step < 50 else (guess + solved) / 2  # averaging ends an oscillation
     raise NotConverged(f"equal ratio had not settled in group {label} after {MAX_STEPS} steps.")
@@ -70,5 +72,5 @@ def _balanced(from_below: np.ndarray, passing_up: float, from_above: np.ndarray,
     return from_below
 
 
-def settled(before: np.ndarray, after: np.ndarray) -> bool:
-    return bool((np.abs(after - before) <= 1e-12 * after + 1e-280).all())
+def settled(before: np.ndarray, after: np.ndarray, floor: float = 1e-30) -> bool:
+    return bool((np.abs(after - before) <= 1e-12 * after + floor).all())
