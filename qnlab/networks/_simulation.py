@@ -20,9 +20,13 @@ from ._network import Network, check_network
 from ._solution import Solution, assumed_routing, solution, station_measures, with_totals
 from ._states import checked_dynamics
 
-_BATCHES, _WARM_UP, _PIECES = 20, 2, 8  # the warm-up is in batches, and each batch is watched in pieces
-_EVENTS, _DOUBLINGS, _MAX_EVENTS = 100_000, 3, 100_000_000
-_MOST_CORRELATION, _HOPELESS = 0.35, 0.9  # between one piece and the next
+_BATCHES, _WARM_UP = 20, 2  # the warm-up is in batches
+_EVENTS, _LONGER, _MAX_EVENTS = 100_000, 4, 100_000_000
+# By the number of stretches that the run is cut into: the correlation between neighbours that says it is too short.
+# Long stretches show a slow drift that short ones hide in noise.
+_TOO_CORRELATED = {640: 0.55, 160: 0.35, 40: 0.55}
+# For the shortest stretches. A run is lengthened well before a warning is due, or only the calm runs would stop early.
+_WORTH_LENGTHENING, _HOPELESS = 0.3, 0.93
 _FEWEST_SERVICES = 50
 _RUNAWAY_JOBS = 5000
 _CACHED_CELLS = 50_000
@@ -93,10 +97,9 @@ class _Piece(NamedTuple):
     length: float
     values: np.ndarray  # [services, busy time, time of jobs][class][station]
     entered: np.ndarray  # by class
-    marginals: list[np.ndarray]
 
 
-def _piece(dynamics: Dynamics, steps: Iterable[_Step]) -> _Piece:
+def _piece(dynamics: Dynamics, steps: Iterable[_Step]) -> tuple[_Piece, list[np.ndarray]]:
     times: dict[State, float] = defaultdict(float)
     made: dict[Transfer, int] = defaultdict(int)
     for state, stay, transfer in steps:
@@ -110,36 +113,42 @@ def _piece(dynamics: Dynamics, steps: Iterable[_Step]) -> _Piece:
             entered[transfer.target_class] += number
         else:
             values[0, transfer.source_class, transfer.source] += number
-    return _Piece(sum(times.values()), values, entered, marginals)
+    return _Piece(sum(times.values()), values, entered), marginals
 
 
 def simulate(network: Network, *, events: int | None = None, seed: int = 0, routing: Rule | None = None) -> Solution:
     """Estimates, with the half-widths of 95% confidence intervals. `routing` is as for `Network.chain`.
 
     The run is cut into 20 batches, after a warm-up as long as two. The intervals hold only if each batch is much
-    longer than the network's memory, and a note warns if it is not. Without `events`, the run has 100,000, and is
-    doubled up to three times if that can make it long enough.
+    longer than the network's memory, and a note warns if it is not. Without `events`, the run has 100,000, or four
+    times as many if that helps.
     """
     check_network(network)
     size = _checked_events(_EVENTS if events is None else events, 10 * _BATCHES, _MAX_EVENTS) // _BATCHES
     dynamics = checked_dynamics(network, None, routing, measures_only=True)
     if routing is None:
         check_blocked_stations(network)
-    walk, pieces = _walk(dynamics, seed), list[_Piece]()
-    sizes = np.diff(size * np.arange(_PIECES + 1) // _PIECES).tolist() * (_WARM_UP + _BATCHES)
+    walk, pieces, seen = _walk(dynamics, seed), list[_Piece](), list[list[np.ndarray]]()
+    sizes = np.diff(np.linspace(0, size, 33 if size >= 320 else 9).astype(int)).tolist()
     with Progress("Simulating") as progress:
-        for rounds in 2 ** np.arange(1 + _DOUBLINGS * (events is None)):
-            while len(pieces) < rounds * len(sizes):
-                progress.update(f"{len(pieces) / (rounds * len(sizes)):.0%} of {rounds * size * _BATCHES:,} events")
-                pieces.append(_piece(dynamics, islice(walk, sizes[len(pieces) % len(sizes)])))
-            lengths, values, entered, seen = zip(*pieces[rounds * _WARM_UP * _PIECES :])
-            totals = with_totals(network, np.stack(values, axis=-1), np.transpose(entered) if routing else None)
-            memory, rare = _correlation(totals, np.array(lengths)), _rarely_seen(dynamics, totals)
-            if memory > _HOPELESS or (memory <= _MOST_CORRELATION and not rare):
+        for rounds in (1, _LONGER):
+            while len(seen) < (batches := rounds * (_WARM_UP + _BATCHES)):
+                made = []
+                for each in sizes:
+                    progress.update(f"batch {len(seen) + 1} of {batches}")
+                    made.append(_piece(dynamics, islice(walk, each)))
+                pieces += [piece for piece, _ in made]
+                seen.append([_stacked(column).sum(axis=1) for column in zip(*(marginals for _, marginals in made))])
+            lengths, values, entered = map(np.array, zip(*pieces[rounds * _WARM_UP * len(sizes) :]))
+            totals = with_totals(network, np.moveaxis(values, 0, -1), entered.T if routing else None)
+            memory = {n: _correlation(totals[2], lengths, n) for n in _TOO_CORRELATED if n <= len(lengths)}
+            doubts = ["its batches are not independent" for n in memory if memory[n] > _TOO_CORRELATED[n]]
+            doubts += _rarely_seen(dynamics, totals)
+            if events or (finest := memory[max(memory)]) > _HOPELESS or (finest < _WORTH_LENGTHENING and not doubts):
                 break
-    per = _batched(np.array(lengths))
-    totals, marginals = _batched(totals), [_batched(_stacked(column)) for column in zip(*seen)]
-    doubts = ["its batches are not independent"] * (memory > _MOST_CORRELATION) + rare + _unseen(network, marginals)
+    per, totals = _batched(lengths), _batched(totals)
+    marginals = [_batched(_stacked(column)) for column in zip(*seen[rounds * _WARM_UP :])]
+    doubts += _unseen(network, marginals)
     notes = ["Intervals are at 95%.", *assumed_routing(network)]
     if any(station._too_regular for station in dynamics.stations):
         notes.append("A time with an scv under 0.01 is drawn as an exponential one, since only its mean matters here.")
@@ -183,18 +192,10 @@ def _half_width(totals: np.ndarray, per: np.ndarray) -> np.ndarray:
     return stdtrit(_BATCHES - 1, 0.975) / np.sqrt(_BATCHES) * _deviations(totals, per).std(axis=-1, ddof=1)
 
 
-def _correlation(totals: np.ndarray, lengths: np.ndarray) -> float:
-    """The largest correlation of a number of jobs between neighbouring stretches of the run.
-
-    Longer stretches show a slow drift that short ones hide in noise. There are fewer, so more is allowed them.
-    """
-    found = []
-    for stretches, allowance in ((_BATCHES * _PIECES, 0), (2 * _BATCHES, 0.15)):
-        each = _deviations(_batched(totals[2], stretches), _batched(lengths, stretches))
-        found.append(
-            ((each[..., 1:] * each[..., :-1]).sum(axis=-1) / ((each**2).sum(axis=-1) + 1e-15)).max() - allowance
-        )
-    return float(max(found))
+def _correlation(jobs: np.ndarray, lengths: np.ndarray, stretches: int) -> float:
+    """The largest correlation of any number of jobs between neighbouring stretches of the run."""
+    each = _deviations(_batched(jobs, stretches), _batched(lengths, stretches))
+    return float(((each[..., 1:] * each[..., :-1]).sum(axis=-1) / ((each**2).sum(axis=-1) + 1e-15)).max())
 
 
 def _rarely_seen(dynamics: Dynamics, totals: np.ndarray) -> list[str]:

@@ -139,7 +139,7 @@ def test_a_run_that_is_too_short_is_warned_of(load, warned):
 
 
 def test_a_run_is_made_longer_if_that_helps(monkeypatch):
-    monkeypatch.setattr("qnlab.networks._simulation._EVENTS", 8000)
+    monkeypatch.setattr("qnlab.networks._simulation._EVENTS", 24_000)
     run = qn.simulate(alone(Station(1), 0.8))
-    assert "of 8,000" not in run.method and len(run.notes) == 1
+    assert "of 96,000" in run.method and len(run.notes) == 1
     assert math.isclose(run["q"].mean_jobs, 4, abs_tol=2 * run.half_widths["q"].mean_jobs)
