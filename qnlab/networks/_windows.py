@@ -169,6 +169,8 @@ def _sweeps(line: list[_Window]) -> Iterator[tuple[None, float]]:
                 previous.solve()
         after = np.log(np.concatenate([window.rate_out for window in line]))
         results, changes = [*results[-_REMEMBERED_SWEEPS:], after], [*changes[-_REMEMBERED_SWEEPS:], after - before]
+        if len(changes) > 1 and np.linalg.norm(changes[-1]) > np.linalg.norm(changes[-2]):
+            results, changes = results[-1:], changes[-1:]  # the mixing led astray, so start it afresh
         if len(changes) > 1:
             mix = np.linalg.lstsq(np.diff(changes, axis=0).T, changes[-1], rcond=1e-10)[0]
             mixed = after - (mix @ np.diff(results, axis=0)).clip(-1, 1)
