@@ -48,11 +48,12 @@ def _parser() -> argparse.ArgumentParser:
     for each in (lab, figures):
         each.add_argument("--projector", action="store_true", help="enlarge the text of every picture")
 
-    export = commands.add_parser("export", help="write the notebooks as HTML handouts")
+    export = commands.add_parser("export", help="write the notebooks as a site with live explorers")
     export.add_argument("--out", required=True, type=Path, metavar="DIR")
     export.add_argument(
         "--solutions", action=argparse.BooleanOptionalAction, default=False, help="include the exercises' solutions"
     )
+    export.add_argument("--still", action="store_true", help="only the saved pictures: quick, and runs no code")
     export.add_argument("--slides", action="store_true", help="one slide at a time, moved with the arrow keys")
     export.add_argument(
         "--notebooks", type=Path, metavar="DIR", help="your own saved copies, in place of the originals"

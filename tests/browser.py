@@ -12,9 +12,14 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import nbformat
+import pytest
 from playwright.sync_api import expect, sync_playwright
 
 CHROMIUM = os.environ.get("QNLAB_CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
+NEEDS_CHROMIUM = pytest.mark.skipif(
+    not CHROMIUM and not os.environ.get("QNLAB_REQUIRE_BROWSER"),
+    reason="no Chromium found; install it, or name it in QNLAB_CHROMIUM",
+)
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 SETTINGS = {
     "notebook-extension/tracker": '{"windowingMode": "none"}',  # or cells out of view are not in the page
@@ -24,6 +29,7 @@ SETTINGS = {
 
 @contextmanager
 def chromium():
+    assert CHROMIUM, "Chromium is required here"
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
         page = browser.new_page(viewport={"width": 1366, "height": 768})

@@ -25,10 +25,13 @@ from qnlab.display import Explorer, Picture
 class Shown:
     claims: dict = field(default_factory=dict)  # whether it holds, by statement
     pictures: dict = field(default_factory=dict)  # by cell; None where an explorer refused
+    explorers: list = field(default_factory=list)
+    namespace: dict = field(default_factory=dict)
 
 
 def run_cells(path, edits=(), forgiving=False):
-    cells, namespace, shown = nbformat.read(path, 4).cells, {}, Shown()
+    cells, shown = nbformat.read(path, 4).cells, Shown()
+    namespace = shown.namespace
     sources = {number: cell.source for number, cell in enumerate(cells) if cell.cell_type == "code"}
     for old, new in edits:
         number = next(number for number, source in sources.items() if old in source)
@@ -45,6 +48,8 @@ def run_cells(path, edits=(), forgiving=False):
                 result = (eval if isinstance(last, ast.Expr) else exec)(ast.unparse(last), namespace)
                 if isinstance(result, Explorer | Picture):
                     shown.pictures[number] = getattr(result, "picture", result)
+                if isinstance(result, Explorer):
+                    shown.explorers.append(result)
     return shown
 
 

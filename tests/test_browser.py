@@ -1,13 +1,12 @@
 import base64
 import io
 import json
-import os
 import re
 
 import nbformat
 import pytest
 from browser import (
-    CHROMIUM,
+    NEEDS_CHROMIUM,
     command,
     drawing,
     explorer_cells,
@@ -23,12 +22,7 @@ from PIL import Image
 from playwright.sync_api import expect
 from support import NOTEBOOKS
 
-from qnlab.cli import main
-
-pytestmark = pytest.mark.skipif(
-    not CHROMIUM and not os.environ.get("QNLAB_REQUIRE_BROWSER"),
-    reason="no Chromium found; install it, or name it in QNLAB_CHROMIUM",
-)
+pytestmark = NEEDS_CHROMIUM
 expect.set_options(timeout=20_000)
 
 SETUP = """
@@ -60,7 +54,6 @@ PLAYBACK = (
 
 @pytest.fixture(scope="module")
 def lab(tmp_path_factory):
-    assert CHROMIUM, "Chromium is required here"
     with jupyter_lab(tmp_path_factory.mktemp("lab")) as running:
         yield running
 
@@ -257,12 +250,3 @@ def test_every_notebook_runs_responds_and_fits(lab, path):
 
 def is_picture(cell):
     return any("image/png" in output.get("data", {}) for output in cell.outputs)
-
-
-def test_slides_turn_with_the_arrow_keys(lab, tmp_path):
-    assert main(["export", "--slides", "--out", str(tmp_path)]) == 0
-    lab.page.goto((tmp_path / "01_brandwajn.html").as_uri())
-    expect(lab.page.locator("section:visible h1")).to_have_count(1)
-    lab.page.keyboard.press("ArrowRight")
-    expect(lab.page.locator("#count")).to_contain_text("2 /")
-    expect(lab.page.locator("section:visible")).to_have_count(1)

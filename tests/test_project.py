@@ -17,7 +17,8 @@ LAYERS = ["chains", "networks", "files", "display", "papers", "_commands"]
 def test_conda_and_pip_ask_for_the_same_packages():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     conda = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
-    assert conda == ["python" + project["requires-python"], *project["dependencies"], "pip", {"pip": ["-e ."]}]
+    tests = [name.replace("playwright", "playwright-python") for name in project["optional-dependencies"]["test"]]
+    assert conda == ["python" + project["requires-python"], *project["dependencies"], *tests, "pip", {"pip": ["-e ."]}]
 
 
 def test_importing_qnlab_loads_no_graphics():

@@ -62,7 +62,7 @@ def check(requirements: list[str], folder: Path) -> None:
     assert round(json.loads(run(qnlab, "solve", example, "--json"))["stationary"][1], 12) == 0.2
     run(qnlab, "figures", "tsitsiashvili_osipova", "--out", "figures")
     assert (folder / "figures/tsitsiashvili_osipova/corner.pdf").exists()
-    run(qnlab, "export", "--out", "handouts")
+    run(qnlab, "export", "--still", "--out", "handouts")
     served = open_lab(qnlab, folder)
     assert len(served) == 7 and all((folder / "handouts" / name).with_suffix(".html").exists() for name in served)
     print("lab, figures, solve and export work from", requirements[0])

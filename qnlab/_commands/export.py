@@ -1,4 +1,4 @@
-"""`qnlab export`: the saved notebooks as linked handouts or slides."""
+"""`qnlab export`: the saved notebooks as a live site, as slides, or as still handouts."""
 
 import html
 import re
@@ -6,55 +6,29 @@ import sys
 from argparse import Namespace
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 import nbformat
 
+from ..display._outputs import PAGE, script
 from ..errors import ModelError
-from .handout import STYLE, cell_html
 from .lab import originals
-from .output import page, write_all
+from .output import page, refuse_foreign, write_all
+from .site.cells import CODE_STYLE, Cells
+from .site.live import Rebuilt, rebuild
 
-_STILL = "<nav>This is a still copy. For the sliders and the self-checks, open the notebook with <code>qnlab lab</code>.</nav>"
-_SLIDE_STYLE = """body{font-size:23px;max-width:1100px;margin:1em auto 3em}
-img{display:block;margin:auto;width:100%;max-height:80vh;object-fit:contain}.highlight pre{font-size:.74em}
-@media screen{section:not(.shown){display:none}}@media print{section{break-after:page}footer{display:none}}
-footer{position:fixed;right:1em;bottom:.5em;font-size:15px;background:white}"""
-_SLIDE_SCRIPT = """<footer><a href="index.html">Contents</a> <button id="back">←</button> <span id="count"></span>
-<button id="on">→</button></footer><script>
-let slides = [];
-function paginate() {  // what does not fit the screen, and each heading, starts a new slide
-  for (let slide of document.querySelectorAll("section")) {
-    const blocks = [...slide.children];
-    slide.replaceChildren();
-    slide.className = "shown";
-    for (const block of blocks) {
-      slide.append(block);
-      const before = block.previousElementSibling, heading = element => /^H[1-3]$/.test(element.tagName);
-      if (before && !heading(before) && (heading(block) || slide.offsetHeight > innerHeight - 70)) {
-        slide.after(slide = slide.cloneNode());
-        slide.append(block);
-      }
-    }
-  }
-  slides = [...document.querySelectorAll("section")];
-  show();
-}
-const current = () => Math.min(Math.max(parseInt(location.hash.slice(1)) || 1, 1), slides.length);
-const move = step => { location.hash = Math.min(Math.max(current() + step, 1), slides.length) };
-function show() {
-  slides.forEach((slide, i) => slide.classList.toggle("shown", i + 1 === current()));
-  document.getElementById("count").textContent = `${current()} / ${slides.length}`;
-  scrollTo(0, 0);
-}
-addEventListener("hashchange", show);
-addEventListener("keydown", event => {
-  const step = {ArrowRight: 1, PageDown: 1, ArrowLeft: -1, PageUp: -1}[event.key];
-  if (step) { event.preventDefault(); move(step) }
-});
-document.getElementById("back").onclick = () => move(-1);
-document.getElementById("on").onclick = () => move(1);
-addEventListener("load", paginate);
-</script>"""
+_TITLE = "Aggregation and decomposition in queueing networks"
+_NOTEBOOK = "open the notebook with <code>qnlab lab</code>."
+_STILL = f'<p class="aside">This is a still copy. For the sliders and the self-checks, {_NOTEBOOK}</p>'
+_LIVE = f"""<p class="aside">On this page there is nothing to run: move the controls, and type your answers in the boxes.
+To change the code, {_NOTEBOOK} <noscript>JavaScript is off, so the pictures are still.</noscript></p>"""
+_ABOUT = f"""<p>Move the controls, point at the pictures, and check your answers: the pages need no Python and no network.
+They hold settings that were computed in advance. For any other, and to run the code, {_NOTEBOOK}</p>"""
+_FOOTER = """<footer><a href="index.html">Contents</a> <button id="back" aria-label="Previous slide">←</button>
+<span id="count"></span> <button id="on" aria-label="Next slide">→</button></footer>"""
+# Whatever a lecturer's HTML asks for, the browser fetches nothing.
+_OFFLINE = """<meta http-equiv="Content-Security-Policy" content="default-src data: 'unsafe-inline' 'unsafe-eval'">
+<link rel="icon" href="data:,">"""
 
 
 def _read(path: Path) -> Any:
@@ -65,48 +39,85 @@ def _read(path: Path) -> Any:
 
 
 def _title(notebook: Any, path: Path) -> str:
-    found = re.search(
-        r"^# (.*)", "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown"), re.M
-    )
+    text = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
+    found = re.search(r"^# (.*)", re.sub(r"```.*?```", "", text, flags=re.S), re.M)
     return found[1] if found else path.stem
 
 
-def _slides(cells: list[Any]) -> str:
-    slides = [""]
-    for cell in cells:
-        kind = cell.metadata.get("slideshow", {}).get("slide_type", "-")
+def _cell(cells: Cells, cell: Any, live: dict[str, Any], options: Namespace) -> str:
+    if options.slides and cell.cell_type == "code":
+        cell.source = re.sub(r"^(import|from) [^(\n]*$\n*", "", cell.source, flags=re.M)
+    source, outputs = cells.source(cell), [cells.output(output) for output in cell.get("outputs", [])]
+    if options.solutions and (options.still or "solution" in cell.metadata.get("tags", [])) and not options.slides:
+        source = source.replace("<details>", "<details open>")
+    if "data" not in live:
+        return source + "".join(outputs)
+    if live["kind"] == "explorer":  # its last outputs are a picture and the tables under it
+        kept, still = source + "".join(outputs[:-2]), "".join(outputs[-2:])
+    else:
+        kept, still = "".join(outputs), source
+    name = html.escape(cells.unique(live.get("name", "answer")))
+    return f'{kept}<div class="{live["kind"]}" id="{name}" data-stored="{live["data"]}">{still}</div>'
+
+
+def _body(path: Path, notebook: Any, rebuilt: Rebuilt, pages: set[str], options: Namespace) -> tuple[str, str]:
+    """The cells, and a list of links to the sections."""
+
+    def warn(message: str) -> None:
+        print(f"Warning: {path.name}, cell {number + 1}: {message}", file=sys.stderr)
+
+    cells, slides = Cells(path.parent, pages, warn), [""]
+    for number, cell in enumerate(notebook.cells):
+        kind = cell.metadata.get("slideshow", {}).get("slide_type", "-") if options.slides else "-"
+        if kind in ("skip", "notes") or ("solution" in cell.metadata.get("tags", []) and not options.solutions):
+            continue
         if kind in ("slide", "subslide") and slides[-1]:
             slides.append("")
-        if cell.cell_type == "code":
-            cell.source = re.sub(r"^(import|from) .*\n*", "", cell.source, flags=re.M)
-        slides[-1] += "" if kind in ("skip", "notes") else cell_html(cell, unfolded=False)
-    return "\n".join(f"<section>{slide}</section>" for slide in slides) + _SLIDE_SCRIPT
+        if "warning" in (live := rebuilt.get(number, {})):
+            warn(live["warning"])
+        if ".explore(" in cell.source and cell.get("outputs") == [] and not cell.execution_count:
+            warn("it has not been run, so it shows no explorer. Run the notebook and save it.")
+        slides[-1] += _cell(cells, cell, live, options) + "\n"
+        if "warning" in live and "data" not in live:
+            slides[-1] += f'<p class="aside">This is still. To use it, {_NOTEBOOK}</p>'
+    for place in cells.dead_links():
+        print(f'Warning: {path.name}: a link leads to "#{place}", but no heading has that name.', file=sys.stderr)
+    file = quote(f"{path.stem}.html")
+    sections = "".join(f'<li><a href="{file}#{quote(name)}">{text}</a></li>' for name, text in cells.sections)
+    return "".join(f"<section>{slide}</section>" for slide in slides), f'<ul class="sections">{sections}</ul>'
 
 
 def run(options: Namespace) -> None:
     paths = sorted(options.notebooks.glob("*.ipynb")) if options.notebooks else originals()
     if not paths:
         raise ModelError(f'"{options.notebooks}" holds no notebooks.')
+    if any(path.stem.lower() == "index" for path in paths):
+        raise ModelError('"index.ipynb" would take the place of the contents page. Give it another name.')
     notebooks = {path: _read(path) for path in paths}
-    links = [
-        f'<a href="{html.escape(path.stem)}.html">{html.escape(_title(each, path))}</a>'
-        for path, each in notebooks.items()
-    ]
-    files = {}
+    names = [f"{path.stem}.html" for path in paths]
+    refuse_foreign(options.out, [*names, "index.html"])  # before the long work
+    rebuilt = {} if options.still else rebuild(notebooks, [_read(path) for path in originals()])
+    titles = [_title(notebook, path) for path, notebook in notebooks.items()]
+    links = [f'<a href="{quote(name)}">{html.escape(title)}</a>' for name, title in zip(names, titles)]
+    style = CODE_STYLE + "".join((PAGE / name).read_text(encoding="utf-8") for name in ("style.css", "site.css"))
+    code = f'<script type="module">{script("answers", "stored", "slides", "site")}</script>'
+    files, contents = {}, ""
     for number, (path, notebook) in enumerate(notebooks.items()):
-        print(f"{number + 1}/{len(paths)}: {path.name}", file=sys.stderr, flush=True)
-        cells = [
-            cell for cell in notebook.cells if options.solutions or "solution" not in cell.metadata.get("tags", [])
-        ]
+        body, sections = _body(path, notebook, rebuilt.get(path, {}), {each.name for each in paths}, options)
+        contents += f"<h2>{links[number]}</h2>{sections}"
         near = [*(f"← {link}" for link in links[number - 1 : number]), '<a href="index.html">Contents</a>']
-        menu = "<nav>" + " · ".join(near + [f"{link} →" for link in links[number + 1 : number + 2]]) + "</nav>"
+        near += [f"{link} →" for link in links[number + 1 : number + 2]]
+        menu = "<nav>" + "".join(f"<span>{link}</span>" for link in near) + "</nav>"
         if options.slides:
-            body = _slides(cells)
+            body = f'<main class="slides">{body}</main>{_FOOTER}{code}'
         else:
-            body = "\n".join([menu, _STILL, *(cell_html(cell, unfolded=options.solutions) for cell in cells), menu])
-        files[f"{path.stem}.html"] = page(
-            _title(notebook, path), body, STYLE + _SLIDE_STYLE * options.slides, heading=False
-        )
-    contents = "".join(f"<p>{link}</p>" for link in links)
-    write_all(options.out, files | {"index.html": page("Aggregation and decomposition in queueing networks", contents)})
+            here = sections.replace(f'href="{quote(names[number])}#', 'href="#')
+            outline = f'<nav><details class="outline"><summary>On this page</summary>{here}</details></nav>'
+            body = f"{menu}{outline}{_STILL if options.still else _LIVE}<main>{body}</main>{menu}"
+            body += "" if options.still else code
+        files[names[number]] = page(titles[number], body, style, heading=False, head=_OFFLINE)
+    index = page(
+        _TITLE, f'<main class="contents">{"" if options.still else _ABOUT}{contents}</main>', style, head=_OFFLINE
+    )
+    write_all(options.out, files | {"index.html": index})
     print(f"Open {options.out / 'index.html'}")

@@ -1,38 +1,138 @@
+import base64
 import re
+from urllib.parse import unquote
 
 import nbformat
 import pytest
+from bs4 import BeautifulSoup
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 from support import NOTEBOOKS
 
 from qnlab.cli import main
 
+DOT = "iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR42mNk+M9QDwADhgGAWjR9awAAAABJRU5ErkJggg=="
 
-@pytest.mark.parametrize("options", [[], ["--solutions"], ["--slides"]])
-def test_handouts_hold_every_picture_and_formula(options, tmp_path):
-    assert main(["export", "--out", str(tmp_path), *options]) == 0
+
+def parsed(path):
+    return BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser")
+
+
+@pytest.fixture
+def export(tmp_path, capsys):
+    """The page and the warnings of a notebook with these cells; a text is a Markdown cell."""
+
+    def run(*cells):
+        cells = [new_markdown_cell(cell) if isinstance(cell, str) else cell for cell in cells]
+        nbformat.write(new_notebook(cells=cells), tmp_path / "mine.ipynb")
+        assert main(["export", "--notebooks", str(tmp_path), "--out", str(tmp_path / "out")]) == 0
+        return parsed(tmp_path / "out/mine.html").main, capsys.readouterr().err
+
+    return run
+
+
+@pytest.mark.parametrize("options", [[], ["--solutions"]])
+def test_still_handouts_hold_every_picture_and_formula(options, tmp_path, capsys):
+    assert main(["export", "--still", "--out", str(tmp_path), *options]) == 0
+    assert "Warning" not in capsys.readouterr().err
+    pages = {path.name: parsed(path) for path in tmp_path.glob("*.html")}
     for path in NOTEBOOKS:
-        cells, page = nbformat.read(path, 4).cells, (tmp_path / f"{path.stem}.html").read_text(encoding="utf-8")
+        cells, page = nbformat.read(path, 4).cells, pages[f"{path.stem}.html"]
         pictures = sum("image/png" in output.get("data", {}) for cell in cells for output in cell.get("outputs", []))
-        assert page.count("<img alt=") == pictures
-        assert (
-            page.count('class="equation"') == sum(c.source.count("$$") for c in cells if c.cell_type == "markdown") // 2
-        )
-        assert "unconverted" not in page and not re.search(
-            r">\\[a-zA-Z]+<|\$[^<{]*\$", page.split("</style>")[1].split("<script>")[0]
-        )
-        assert ("<summary>Solution" in page) == ("--solutions" in options) and "<summary>Hint" in page
-        assert all((tmp_path / link).exists() for link in re.findall(r'href="([^"]+)"', page))
-        assert not re.search(r'src="(?!data:)', page)
+        assert len(page.select("img[alt][src^='data:']")) == len(page.select("[src]")) == pictures
+        assert len(page.select(".equation")) == sum(c.source.count("$$") for c in cells if "outputs" not in c) // 2
+        assert not re.search(r"\$|\\[a-zA-Z]{2}", page.main.text) and not page.script
+        folds = {each.text for each in page.select("summary")}
+        assert ("Solution" in folds) == bool(options) and "Hint" in folds
+    for name, page in pages.items():
+        for link in page.select("a"):
+            file, _, place = unquote(link["href"]).partition("#")
+            assert pages[file or name].find(id=place) if place else file in pages, link
 
 
-def test_export_takes_a_lecturers_copies_and_spares_edits(tmp_path, capsys):
-    cell = nbformat.v4.new_markdown_cell("# My <b>notes\n\n$a < b$ and `$x$`")
-    nbformat.write(nbformat.v4.new_notebook(cells=[cell]), tmp_path / "mine.ipynb")
-    arguments = ["export", "--notebooks", str(tmp_path), "--out", str(tmp_path / "out")]
-    assert main(arguments) == 0
+def test_export_spares_edits_and_keeps_titles_as_text(export, tmp_path, capsys):
+    export("# My <b>notes")
     page = tmp_path / "out/mine.html"
-    assert "<title>My &lt;b&gt;notes" in page.read_text(encoding="utf-8") and "<code>$x$</code>" in page.read_text(
-        encoding="utf-8"
-    )
+    assert parsed(page).title.text == "My <b>notes"
     page.write_text("edited")
-    assert main(arguments) == 1 and page.read_text() == "edited" and "mine.html" in capsys.readouterr().err
+    assert main(["export", "--notebooks", str(tmp_path), "--out", str(page.parent)]) == 1
+    assert page.read_text() == "edited" and "mine.html" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("source", "shown"),
+    [
+        ("$$a\n> b$$", "a>b"),
+        ("> A theorem.\n> $$a\n> + b$$", "a+b"),
+        (r"$\text{if a<b & c}$", "ifa<b&c"),
+        (r"$\text{for $n$ jobs}$", "fornjobs"),
+        ("\\begin{align}\na &= b \\\\\nc &< d\n\\end{align}", "a=bc<d"),
+        (r"\begin{equation*}a_1 * b_2 * c\label{x}\end{equation*}", "a1*b2*c"),
+        ("$a +\nb$", "a+b"),
+        (r"\\(a\\)", "a"),
+        (r"$\mathcal L \mathbb{R} \mathbf{x} \mathcal{A}$", "ℒℝ𝐱𝒜"),
+        (r"$\newcommand{\E}{\mathbb{E}}$ and then $\E x$", "𝔼x"),
+        ("| a |\n| - |\n| $|x|$ |", "|x|"),
+    ],
+)
+def test_formulas_come_out_whole(export, source, shown):
+    page, warnings = export(source)
+    assert "".join(page.math.text.split()).replace("∗", "*") == shown and not warnings and "$" not in page.text
+
+
+def test_what_is_no_formula_stays_text(export):
+    page, warnings = export("`$x$` and ``a ` $y$``, \\$5 or \\$6, $7\n\nand $8\n\n~~~\n$z$\n~~~\n\n    $w$")
+    assert not page.math and not warnings
+    assert re.findall(r"\$\w\$?", page.text) == ["$x$", "$y$", "$5", "$6", "$7", "$8", "$z$", "$w$"]
+
+
+@pytest.mark.parametrize(
+    ("source", "named"),
+    [
+        (r"$\nosuch{x}$", r"\nosuch"),
+        (r"$$\begin{CD}a\end{CD}$$", "CD"),
+        (r"$\frac{a$", "braces"),
+        ("![a plot](https://example.invalid/a.png)", "example.invalid"),
+        ("![a plot](gone.png)", "gone.png"),
+        ("![a plot](attachment:gone.png)", "gone.png"),
+        ("[data](data.csv)", "data.csv"),
+        ("[above](#Nowhere)", "Nowhere"),
+        ("<script>alert(1)</script>", "script"),
+        ("```mermaid\ngraph LR\n```", "Mermaid"),
+    ],
+)
+def test_what_cannot_be_shown_gets_a_warning(export, source, named):
+    page, warnings = export("First.", source)
+    assert "mine.ipynb" in warnings and named in warnings and not page.select("[src], script, math")
+
+
+def test_pictures_and_links_of_a_lecturer_work(export, tmp_path):
+    (tmp_path / "my plot.png").write_bytes(base64.b64decode(DOT))
+    pasted = new_markdown_cell('![a](attachment:image.png) <img src="attachment:image.png"> ![b](my%20plot.png)')
+    pasted.attachments = {"image.png": {"image/png": DOT}}
+    page, warnings = export("## Little's law, again", pasted, "[up](#Little's-law,-again) [me](mine.ipynb) ~~no~~")
+    assert [image["src"] for image in page.select("img")] == [f"data:image/png;base64,{DOT}"] * 3 and not warnings
+    assert page.h2["id"] == "Little's-law,-again" and page.find("a", href="mine.html") and page.find("del")
+
+
+def test_outputs_of_every_common_kind_are_shown(export):
+    drawing = '<svg xmlns="http://www.w3.org/2000/svg"/>'
+    kinds = {
+        "image/svg+xml": drawing,
+        "image/jpeg": "AAAA",
+        "text/latex": r"$\displaystyle a<b$",
+        "text/markdown": "**bold** $c$",
+        "text/html": "<table><tr><td>$d$</td><td class='mathjax_ignore'>$e$</td></tr></table>",
+        "application/vnd.plotly.v1+json": {},
+    }
+    outputs = [new_output("display_data", {kind: content, "text/plain": "<object>"}) for kind, content in kinds.items()]
+    page, warnings = export(
+        new_code_cell("", outputs=[*outputs, new_output("stream", text="1%\r\x1b[31m<done>\x1b[0m")])
+    )
+    sources = [image["src"] for image in page.select("img")]
+    assert sources == [
+        f"data:image/svg+xml;base64,{base64.b64encode(drawing.encode()).decode()}",
+        "data:image/jpeg;base64,AAAA",
+    ]
+    assert [math.text for math in page.select("math")] == ["a<b", "c", "d"] and page.strong and "$e$" in page.text
+    assert [pre.text for pre in page.select("pre")] == ["<object>", "<done>"]
+    assert warnings.count("Warning") == 1 and "plotly" in warnings

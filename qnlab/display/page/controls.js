@@ -47,8 +47,9 @@ function plain(field, set) {
   let typing = false;
   field.oninput = () => (typing = true);
   const commit = () => {
-    if (typing || field.type === "select-one") set(field.value);
-    typing = false;
+    const changed = typing || field.type === "select-one";
+    typing = false; // first, as the answer may come at once
+    if (changed) set(field.value);
   };
   field.onchange = commit;
   field.onkeydown = (event) => {

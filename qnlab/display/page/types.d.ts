@@ -123,3 +123,21 @@ export type Request =
   | { action: "set"; values: Values }
   | { action: "preset"; name: string }
   | { action: "upload"; name: string; file: string; content: ArrayBuffer };
+
+/** An explorer's states, as `Store.data` in _stored.py arranges them. */
+export interface Stored {
+  start: number;
+  presets: Record<string, number>;
+  /** For each state, its controls' values. */
+  settings: Value[][];
+  /** For each state, the table and the row of each piece of its JSON. */
+  places: number[][][];
+  /** A column is its entries with commas between, or the one entry that they all share. */
+  tables: string[][];
+}
+export interface Exercise {
+  expected?: number[];
+  slips: [remark: string, wrong: number[]][];
+  tolerance: number;
+  lesson: string;
+}
