@@ -26,24 +26,34 @@ def say(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
 
 
+def ask(*words: str) -> bytes:
+    """What the environment's Python prints, or nothing if it fails."""
+    try:
+        return subprocess.check_output([str(PYTHON), *words], stderr=subprocess.DEVNULL)
+    except (OSError, subprocess.CalledProcessError):
+        return b""
+
+
 def has_pip() -> bool:
-    return (
-        PYTHON.exists() and subprocess.run([str(PYTHON), "-m", "pip", "--version"], capture_output=True).returncode == 0
-    )
+    return bool(ask("-m", "pip", "--version"))
+
+
+def stamp(for_tests: bool) -> str:
+    """A moved folder breaks an environment, and so does an upgrade of the Python that it links to."""
+    python = ask("-c", "import sys; print(sys.version_info[:2], sys.base_prefix)")
+    made_from = (ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT) + python
+    return hashlib.sha256(made_from).hexdigest() + " test" * for_tests
 
 
 def install(for_tests: bool) -> None:
-    # The path is part of the stamp, because a moved folder breaks an environment.
-    stamp = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)).hexdigest()
-    wanted = stamp + " test" * for_tests
-    if PYTHON.exists() and INSTALLED.exists() and INSTALLED.read_text().startswith(wanted):
+    if INSTALLED.exists() and INSTALLED.read_text().startswith(stamp(for_tests)):
         return
     if not has_pip():
         say("Making a Python environment in .venv ...")
+        python = os.path.realpath(sys.executable)  # which may itself be one of these links
         for link in VENV.glob("bin/python*"):
-            if not link.exists():  # it points at a Python that is gone
-                link.unlink()
-        if subprocess.call([sys.executable, "-m", "venv", str(VENV)]) or not has_pip():
+            link.unlink()  # venv would keep it, though it leads to another Python or to none
+        if subprocess.call([python, "-m", "venv", str(VENV)]) or not has_pip():
             sys.exit(
                 "Could not make .venv. On Debian or Ubuntu, install python3-venv; otherwise delete .venv and try again."
             )
@@ -64,7 +74,7 @@ def install(for_tests: bool) -> None:
     ]
     if subprocess.call(command, cwd=ROOT, stdout=sys.stderr):
         sys.exit("The installation failed; pip's reason is above. Mend that, and run the same command again.")
-    INSTALLED.write_text(wanted)
+    INSTALLED.write_text(stamp(for_tests))
     UNFINISHED.unlink()
 
 

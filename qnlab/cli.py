@@ -50,14 +50,25 @@ def _parser() -> argparse.ArgumentParser:
 
     export = commands.add_parser("export", help="write the notebooks as a site with live explorers")
     export.add_argument("--out", required=True, type=Path, metavar="DIR")
-    export.add_argument(
-        "--solutions", action=argparse.BooleanOptionalAction, default=False, help="include the exercises' solutions"
-    )
     export.add_argument("--still", action="store_true", help="only the saved pictures: quick, and runs no code")
     export.add_argument("--slides", action="store_true", help="one slide at a time, moved with the arrow keys")
-    export.add_argument(
-        "--notebooks", type=Path, metavar="DIR", help="your own saved copies, in place of the originals"
+
+    hub = commands.add_parser(
+        "hub",
+        help="serve the workbook to a class with JupyterHub",
+        epilog="Other options, such as --port=8000, go to JupyterHub.",
+        allow_abbrev=False,
     )
+    hub.add_argument("folder", type=Path, metavar="DIR", help="where the passwords and the students' work are kept")
+    hub.add_argument("--students", default="", metavar="NAMES", help='login names to add, as in "ada, bo"')
+
+    for each in (export, hub):
+        each.add_argument(
+            "--solutions", action=argparse.BooleanOptionalAction, default=False, help="include the exercises' solutions"
+        )
+        each.add_argument(
+            "--notebooks", type=Path, metavar="DIR", help="your own saved copies, in place of the originals"
+        )
 
     solve = commands.add_parser("solve", help="solve a chain or a network in a file")
     solve.add_argument(
@@ -99,7 +110,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         first = next((i for i, word in enumerate(words) if word.startswith("-") and word not in ours), len(words))
         for_jupyter = [word for word in words[first:] if word not in ("--", *ours)]
         words = words[:first] + [word for word in words[first:] if word in ours]
-    options = parser.parse_args(words, argparse.Namespace(for_jupyter=for_jupyter))
+    if words[:1] == ["hub"]:
+        options, for_jupyter = parser.parse_known_args(words)
+    else:
+        options = parser.parse_args(words)
+    options.for_jupyter = for_jupyter
     if isinstance(sys.stdout, io.TextIOWrapper):  # a console's code page may lack the letters of a name
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

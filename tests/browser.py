@@ -1,5 +1,6 @@
 """Real JupyterLab on loopback, in Chromium."""
 
+import json
 import os
 import secrets
 import shutil
@@ -23,7 +24,6 @@ NEEDS_CHROMIUM = pytest.mark.skipif(
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 SETTINGS = {
     "notebook-extension/tracker": '{"windowingMode": "none"}',  # or cells out of view are not in the page
-    "apputils-extension/notification": '{"fetchNews": "false", "checkForUpdates": false}',
 }
 
 
@@ -37,17 +37,22 @@ def chromium():
         browser.close()
 
 
+def free_port():
+    with socket.socket() as free:
+        free.bind(("127.0.0.1", 0))
+        return free.getsockname()[1]
+
+
 @contextmanager
 def jupyter_lab(folder: Path):
     """`qnlab lab` on a copy of the workbook in `folder`, with settings of its own."""
-    with socket.socket() as free:
-        free.bind(("127.0.0.1", 0))
-        port = free.getsockname()[1]
-    token, log = secrets.token_hex(), folder / "server.log"
+    port, token, log = free_port(), secrets.token_hex(), folder / "server.log"
     for name, text in SETTINGS.items():
         path = folder / "config/lab/user-settings/@jupyterlab" / f"{name}.jupyterlab-settings"
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(text)
+    elsewhere = {"root_dir": str(folder / "config"), "preferred_dir": str(folder / "config/lab")}  # must not matter
+    (folder / "config/jupyter_server_config.json").write_text(json.dumps({"ServerApp": elsewhere}))
     places = {"JUPYTER_CONFIG_DIR": str(folder / "config"), "JUPYTER_DATA_DIR": str(folder / "data")}
     command = [
         sys.executable,

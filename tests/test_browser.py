@@ -250,3 +250,8 @@ def test_every_notebook_runs_responds_and_fits(lab, path):
 
 def is_picture(cell):
     return any("image/png" in output.get("data", {}) for output in cell.outputs)
+
+
+def test_jupyter_does_not_ask_about_its_news(lab):
+    address = f"{lab.url}/lab/api/settings/@jupyterlab/apputils-extension:notification?token={lab.token}"
+    assert lab.page.request.get(address).json()["schema"]["properties"]["fetchNews"]["default"] == "false"

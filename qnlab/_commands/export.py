@@ -8,11 +8,9 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-import nbformat
-
 from ..display._outputs import PAGE, script
 from ..errors import ModelError
-from .lab import originals
+from .lab import is_solution, read_notebooks
 from .output import page, refuse_foreign, write_all
 from .site.cells import CODE_STYLE, Cells
 from .site.live import Rebuilt, rebuild
@@ -31,13 +29,6 @@ _OFFLINE = """<meta http-equiv="Content-Security-Policy" content="default-src da
 <link rel="icon" href="data:,">"""
 
 
-def _read(path: Path) -> Any:
-    try:
-        return nbformat.read(path, as_version=4)
-    except Exception as error:  # nbformat fails in many ways on a damaged file
-        raise ModelError(f'"{path}" is not a notebook that can be read: {str(error).splitlines()[0][:80]}') from None
-
-
 def _title(notebook: Any, path: Path) -> str:
     text = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
     found = re.search(r"^# (.*)", re.sub(r"```.*?```", "", text, flags=re.S), re.M)
@@ -48,7 +39,7 @@ def _cell(cells: Cells, cell: Any, live: dict[str, Any], options: Namespace) -> 
     if options.slides and cell.cell_type == "code":
         cell.source = re.sub(r"^(import|from) [^(\n]*$\n*", "", cell.source, flags=re.M)
     source, outputs = cells.source(cell), [cells.output(output) for output in cell.get("outputs", [])]
-    if options.solutions and (options.still or "solution" in cell.metadata.get("tags", [])) and not options.slides:
+    if options.solutions and (options.still or is_solution(cell)) and not options.slides:
         source = source.replace("<details>", "<details open>")
     if "data" not in live:
         return source + "".join(outputs)
@@ -69,7 +60,7 @@ def _body(path: Path, notebook: Any, rebuilt: Rebuilt, pages: set[str], options:
     cells, slides = Cells(path.parent, pages, warn), [""]
     for number, cell in enumerate(notebook.cells):
         kind = cell.metadata.get("slideshow", {}).get("slide_type", "-") if options.slides else "-"
-        if kind in ("skip", "notes") or ("solution" in cell.metadata.get("tags", []) and not options.solutions):
+        if kind in ("skip", "notes") or (is_solution(cell) and not options.solutions):
             continue
         if kind in ("slide", "subslide") and slides[-1]:
             slides.append("")
@@ -88,15 +79,13 @@ def _body(path: Path, notebook: Any, rebuilt: Rebuilt, pages: set[str], options:
 
 
 def run(options: Namespace) -> None:
-    paths = sorted(options.notebooks.glob("*.ipynb")) if options.notebooks else originals()
-    if not paths:
-        raise ModelError(f'"{options.notebooks}" holds no notebooks.')
+    notebooks = read_notebooks(options.notebooks)
+    paths = list(notebooks)
     if any(path.stem.lower() == "index" for path in paths):
         raise ModelError('"index.ipynb" would take the place of the contents page. Give it another name.')
-    notebooks = {path: _read(path) for path in paths}
     names = [f"{path.stem}.html" for path in paths]
     refuse_foreign(options.out, [*names, "index.html"])  # before the long work
-    rebuilt = {} if options.still else rebuild(notebooks, [_read(path) for path in originals()])
+    rebuilt = {} if options.still else rebuild(notebooks, [*read_notebooks(None).values()])
     titles = [_title(notebook, path) for path, notebook in notebooks.items()]
     links = [f'<a href="{quote(name)}">{html.escape(title)}</a>' for name, title in zip(names, titles)]
     style = CODE_STYLE + "".join((PAGE / name).read_text(encoding="utf-8") for name in ("style.css", "site.css"))

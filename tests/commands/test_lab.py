@@ -1,9 +1,15 @@
 import subprocess
 import sys
 
+import pytest
 from support import NOTEBOOKS
 
 from qnlab.cli import main
+
+
+@pytest.fixture(autouse=True)
+def own_environment(monkeypatch):
+    monkeypatch.setenv("JUPYTER_CONFIG_PATH", "")
 
 
 def test_lab_keeps_edits_and_can_add_a_fresh_copy(tmp_path, monkeypatch):
