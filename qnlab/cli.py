@@ -112,6 +112,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         words = words[:first] + [word for word in words[first:] if word in ours]
     if words[:1] == ["hub"]:
         options, for_jupyter = parser.parse_known_args(words)
+        if for_jupyter and words[1].startswith("-"):  # or the 8000 of "--port 8000" would be taken for DIR
+            parser.error("hub needs DIR before its options")
     else:
         options = parser.parse_args(words)
     options.for_jupyter = for_jupyter

@@ -9,6 +9,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_outp
 from support import NOTEBOOKS
 
 from qnlab.cli import main
+from qnlab.display._outputs import STAND_IN
 
 DOT = "iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR42mNk+M9QDwADhgGAWjR9awAAAABJRU5ErkJggg=="
 
@@ -71,6 +72,8 @@ def test_export_spares_edits_and_keeps_titles_as_text(export, tmp_path, capsys):
         (r"\\(a\\)", "a"),
         (r"$\mathcal L \mathbb{R} \mathbf{x} \mathcal{A}$", "ℒℝ𝐱𝒜"),
         (r"$\newcommand{\E}{\mathbb{E}}$ and then $\E x$", "𝔼x"),
+        (r"$\def\P{p}\newcommand{\f}[2]{\P_#1 + #2}\DeclareMathOperator{\tr}{tr}$ $\tr\f{a}b$", "trpa+b"),
+        (r"$\text{5\% of} \log x$", "5%oflogx"),
         ("| a |\n| - |\n| $|x|$ |", "|x|"),
     ],
 )
@@ -103,6 +106,13 @@ def test_what_is_no_formula_stays_text(export):
 def test_what_cannot_be_shown_gets_a_warning(export, source, named):
     page, warnings = export("First.", source)
     assert "mine.ipynb" in warnings and named in warnings and not page.select("[src], script, math")
+
+
+@pytest.mark.parametrize(("code", "cause"), [("1 / 0", "ZeroDivisionError"), ("__import__('os')._exit(1)", "stopped")])
+def test_an_explorer_whose_code_fails_stays_still(export, code, cause):
+    outputs = [new_output("display_data", data) for data in ({"text/plain": STAND_IN}, {"image/png": DOT})]
+    page, warnings = export(new_code_cell(f"shown = {code}\nshown", outputs=outputs))
+    assert page.img and not page.select(".explorer") and "This is still" in page.text and cause in warnings
 
 
 def test_pictures_and_links_of_a_lecturer_work(export, tmp_path):

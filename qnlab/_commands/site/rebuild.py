@@ -101,7 +101,9 @@ def _live(made: Any, png: str | None) -> dict[str, Any]:
             result["warning"] = f"the explorer is slow, so the page holds only {len(store.settings)} settings."
             break
     if start is None:
-        return {"warning": "the explorer stays still, since its code does not draw the saved picture. Run it and save."}
+        return {
+            "warning": "the explorer stays still: its picture was saved from other code. Run the notebook and save it."
+        }
     name = getattr(getattr(made, "_view", None), "__name__", "picture")
     return result | {"kind": "explorer", "name": name, "data": store.data() | {"start": start}}
 
