@@ -101,7 +101,13 @@ def folder():
         os.chmod(place, 0o755)
         folder = Path(place) / "my class"
         folder.mkdir()
-        (folder / "jupyterhub_config.py").write_text('c.Spawner.args = ["--LabApp.expose_app_in_browser=True"]')
+        (folder / "labconfig").mkdir()
+        every_cell = '{"@jupyterlab/notebook-extension:tracker": {"windowingMode": "none"}}'
+        (folder / "labconfig/default_setting_overrides.json").write_text(every_cell)
+        (folder / "jupyterhub_config.py").write_text(
+            'c.Spawner.args = ["--LabApp.expose_app_in_browser=True"]\n'
+            f"c.Spawner.environment.update(dict(JUPYTER_CONFIG_PATH={str(folder)!r}))"
+        )
         yield folder
 
 

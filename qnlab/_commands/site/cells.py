@@ -114,7 +114,8 @@ class Cells:
                 self.sections.append((name, restored(html.escape(heading.text), Formulas(lambda _: None).html)))
             heading.append(soup.new_tag("a", attrs={"class": "anchor", "href": f"#{name}", "aria-label": "Link here"}))
         self._ids |= {str(each.get("id") or each["name"]) for each in soup.select("[id]:not([id='']), a[name]")}
-        return restored(str(soup), self._formulas.html)
+        whole = restored(str(soup), self._formulas.html)
+        return re.sub(r"<math(?:(?!</math>).)*</math>[,.;:?)]+", r'<span class="unbroken">\g<0></span>', whole)
 
     def _keep_offline(self, soup: Any, attachments: Any, is_markdown: bool) -> None:
         if soup.select("[data-language=mermaid]"):
