@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from ._matching import matched
 from .checks import listed, shown, unknown
 from .errors import ModelError
 
@@ -75,26 +76,11 @@ def labelled_matrix(table: Any) -> tuple[Any, list[Any]]:
 
 
 def aligned(values: Any, rows: Sequence[Any], columns: Sequence[Any]) -> tuple[np.ndarray, list[Any]]:
-    """The square matrix of a table with these labels, and its states. One side may lack some of the other's labels.
-
-    Position decides only if one side is merely numbered from 0, and the other side has no other order of numbers.
-    """
-    values = _floats(values, (len(rows), len(columns)))
-    if not set(rows) & set(columns):  # a CSV reader makes numbers of the row labels, and text of the heading
-        by_text = {str(label).strip(): label for label in rows}
-        columns = [by_text.get(str(label).strip(), label) for label in columns]
-    labels = list(dict.fromkeys([*rows, *columns]))
-    if len(labels) == max(len(rows), len(columns)) and len(set(columns)) == len(columns):
-        place, square = {label: number for number, label in enumerate(labels)}, np.zeros((len(labels),) * 2)
-        square[: len(rows), [place[label] for label in columns]] = values
-        return square, labels
-    for bare, named in ((rows, columns), (columns, rows)):
-        numbers = [float(label) for label in named if str(label).isdecimal()]
-        if len(rows) == len(columns) and only_counts(bare) and numbers == sorted(numbers):
-            return values, list(named)
-    raise ModelError(
-        f"the rows are labelled {listed(rows)}, but the columns {listed(columns)}. Give both the same labels."
-    )
+    """The square matrix of a table with these labels, and its states. One side may lack some of the other's labels."""
+    values, match = _floats(values, (len(rows), len(columns))), matched(rows, columns)
+    square = np.zeros((len(match.states),) * 2)
+    square[: len(rows), match.places] = values
+    return square, match.states
 
 
 def _floats(values: Any, shape: tuple[int, ...]) -> np.ndarray:

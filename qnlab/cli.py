@@ -72,7 +72,7 @@ def _parser() -> argparse.ArgumentParser:
 
     solve = commands.add_parser("solve", help="solve a chain or a network in a file")
     solve.add_argument(
-        "file", type=Path, metavar="FILE", help="CSV, TSV, text, .xlsx, .mtx, .tra, .toml, .json or .jmva"
+        "file", type=Path, metavar="FILE", help="CSV, TSV, text, .xlsx, .mtx, .tra, .drn, .toml, .json or .jmva"
     )
     solve.add_argument("--method", choices=_METHODS, metavar="METHOD", help=", ".join(_METHODS))
     solve.add_argument(
@@ -88,6 +88,7 @@ def _parser() -> argparse.ArgumentParser:
     solve.add_argument("--csv", type=Path, metavar="FILE", help="save the tables too")
     reading = solve.add_argument_group("reading the file")
     reading.add_argument("--rates", action="store_true", help="a bare table holds rates")
+    reading.add_argument("--counts", action="store_true", help="it holds observed moves; estimate the chain")
     reading.add_argument("--transposed", action="store_true", help="moves go from columns to rows")
     reading.add_argument("--sheet", help="which sheet of a workbook")
     reading.add_argument("--encoding", help="a legacy code page, such as cp1251")
@@ -99,6 +100,11 @@ def _parser() -> argparse.ArgumentParser:
     networks.add_argument("--seed", type=int, help="of a simulation")
     networks.add_argument("--events", type=int, metavar="N", help="the length of a simulation")
     return parser
+
+
+def _as_flag(option: str, value: object) -> str:
+    flag = "--absorption" if option == "absorbing" else f"--{option}"
+    return f'pass {flag} "{value}"' if isinstance(value, str) else f"{'pass' if value else 'leave out'} {flag}"
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -127,7 +133,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print("qnlab: out of memory. Make the model smaller.", file=sys.stderr)
         return 1
     except (QnlabError, OSError) as error:
-        print(f"qnlab: {error}", file=sys.stderr)
+        print(f"qnlab: {error._spelled(_as_flag) if isinstance(error, QnlabError) else error}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
         print("qnlab: interrupted", file=sys.stderr)

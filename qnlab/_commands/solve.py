@@ -14,7 +14,8 @@ from ..chains._analysis import partition_from_text
 from ..chains._comparison import METHODS, method_named
 from ..checks import listed
 from ..errors import ModelError
-from ..files import load
+from ..files._load import read_file
+from ..files._reading import Reading
 from ..networks import Measures, Network, Solution, marie, product_form, simulate, solve, solve_chain, windows
 from ..networks._equivalents import equivalent_table
 from ..networks._solution import MEASURES
@@ -145,8 +146,8 @@ def _analysis(analysis: Analysis) -> dict[str, Any]:
 
 
 def run(options: Namespace) -> None:
-    settings = {name: getattr(options, name) for name in ("rates", "transposed", "sheet", "encoding")}
-    model = load(options.file, **settings)
+    names = "rates", "transposed", "counts", "absorption", "sheet", "encoding", "population"
+    model = read_file(options.file, Reading(*(getattr(options, name) for name in names)))
     if options.csv and options.csv.exists():
         raise ModelError(f'"{options.csv}" exists already. Choose another name.')
     if isinstance(model, Network) and options.population is not None:

@@ -88,10 +88,14 @@ def partition_from_text(chain: Chain, text: str) -> Partition:
                 f'{shown(text)} puts every state in one group. Try "suggested 3", or lists such as "0, 1; 2".'
             )
         return partition
-    by_name = {str(state): state for state in chain.states}
+    by_name = {str(state).replace(" ", ""): state for state in chain.states if str(state).startswith(("(", "["))}
+    by_name |= {str(state): state for state in chain.states}
+    text = re.sub(
+        r"[(\[][-\d, ]+[)\]]", lambda found: found[0] if found[0] in by_name else found[0].replace(" ", ""), text
+    )
     groups = []
     for part in filter(str.strip, re.split("[;|]", text)):
-        names = [name.strip() for name in part.split(",")]
+        names = [name.strip() for name in re.split(r",(?![-\d, ]*[)\]])", part)]
         groups.append([each for name in names for each in ([name] if name in by_name else name.split())])
     for name in (name for group in groups for name in group if name not in by_name):
         raise unknown("state", name, by_name)

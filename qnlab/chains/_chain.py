@@ -14,6 +14,7 @@ import numpy as np
 from scipy import sparse
 
 from .._labels import by_label, is_labelled, labelled_matrix
+from .._names import WrittenTuple
 from .._progress import Progress
 from ..checks import listed, shown, whole
 from ..errors import ModelError, TooLarge
@@ -58,10 +59,14 @@ class Chain:
         wrong = np.flatnonzero(np.abs(diagonal + leaving) > tolerance_for(matrix.data) * leaving)
         if diagonal.any() and len(wrong):
             row = wrong[0]
+            mend = (
+                "The columns do sum to 0, so the matrix is probably transposed."
+                if np.all(np.abs(matrix.sum(axis=0)) <= tolerance_for(matrix.data) * np.abs(diagonal))
+                else "For probabilities, use Chain.from_probabilities."
+            )
             raise ModelError(
                 f"row {shown(self.states[row])} has {diagonal[row]:.10g} on the diagonal, but its other rates sum to "
-                f"{leaving[row]:.10g}. The diagonal must be all zero, or make each row sum to 0. "
-                "For probabilities, use Chain.from_probabilities."
+                f"{leaving[row]:.10g}. The diagonal must be all zero, or make each row sum to 0. {mend}"
             )
 
     @classmethod
@@ -170,7 +175,8 @@ class Chain:
 
     @cached_property
     def _rows(self) -> dict[Any, int]:
-        return {state: row for row, state in enumerate(self.states)}
+        rows = {state.parts: row for row, state in enumerate(self.states) if isinstance(state, WrittenTuple)}
+        return rows | {state: row for row, state in enumerate(self.states)}
 
     def __len__(self) -> int:
         return len(self.states)

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._labels import as_dict, by_label
+from .._names import WrittenTuple
 from .._table import Table, Tabular
 from ..checks import listed, shown
 from ..errors import ModelError, NotApplicable
@@ -109,7 +110,7 @@ class Partition(Tabular):
         if len(self) in (1, len(self.states)):
             return [parts := self.states if len(self) == 1 else ((),) * len(self.states)], _numbered(parts)
         if (
-            not all(issubclass(kind, tuple) for kind in set(map(type, self.states)))
+            not all(issubclass(kind, tuple | WrittenTuple) for kind in set(map(type, self.states)))
             or len(set(map(len, self.states))) > 1
         ):
             raise NotApplicable(

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse.csgraph import shortest_path
 
+from .._names import WrittenTuple
 from ..chains import Chain, Partition
 from ..chains._analysis import partition_from_text
 from ..chains._partition import check_partition
@@ -47,7 +48,9 @@ def state_positions(chain: Chain, partition: Partition, given: Any = None) -> np
         return np.asarray(given, dtype=float)
     if len(chain) > _MOST_STATES:
         raise TooLarge(f"a graph of {len(chain):,} states would be unreadable; the limit is {_MOST_STATES}.")
-    if all(isinstance(s, tuple) and len(s) == 2 and all(isinstance(n, int) for n in s) for s in chain.states):
+    if all(
+        isinstance(s, tuple | WrittenTuple) and len(s) == 2 and all(isinstance(n, int) for n in s) for s in chain.states
+    ):
         return np.array([np.unique(column, return_inverse=True)[1] for column in zip(*chain.states)], dtype=float).T
     return _clustered(chain, partition) if len(chain) > 1 else np.zeros((1, 2))
 

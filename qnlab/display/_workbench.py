@@ -1,15 +1,16 @@
 """One explorer for any model: pick, paste or upload it, and see what every method makes of it."""
 
-import re
 from dataclasses import replace
+from functools import partial
 from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from .._table import gap_text
-from ..chains import Analysis, Chain, Partition, analyse, gauss_seidel_steps, power_steps, takahashi_steps
-from ..errors import ModelError, NotApplicable, QnlabError, TooLarge
+from ..chains import Analysis, Chain, Partition, absorption, analyse, gauss_seidel_steps, power_steps, takahashi_steps
+from ..checks import listed, shown
+from ..errors import ModelError, NotApplicable, NotUnique, QnlabError, TooLarge
 from ..files import examples, load, loads
 from ..networks import Network, solve
 from ..networks._equivalents import equivalent_table
@@ -113,14 +114,36 @@ def network_picture(network: Network, subnetwork: str = "") -> Picture:
 _READINGS: dict[str, dict[str, Any]] = {
     "by the row sums": {},
     "as rates": {"rates": True},
+    "as counts": {"counts": True},
     "transposed": {"transposed": True},
+    "as rates, transposed": {"rates": True, "transposed": True},
+    "as counts, transposed": {"counts": True, "transposed": True},
 }
 _FIRST = "courtois_shuffled.csv"
+_COUNTS = ",free,paid,team,school\nfree,820,130,3,2\npaid,95,610,4,6\nteam,1,2,640,52\nschool,2,1,38,310"
+_ENDING = "from,to,rate\nnew,worn,1\nworn,new,2\nworn,broken,0.5\nnew,sold,0.1\nworn,sold,0.2"
 
 
-def _choose(flag: re.Match[str]) -> str:
-    """The workbench's counterpart of an option of the command."""
-    return ("Choose" if flag[1] == "P" else "choose") + (' "as rates"' if flag[2] == "rates" else ' "transposed"')
+def _on_the_page(chosen: dict[str, Any], option: str, value: Any) -> str:
+    """The workbench's counterpart of an argument of `load`."""
+    if option == "sheet":
+        return f'type its name, such as {value}, under "sheet"'
+    if option == "encoding":
+        return "save it as UTF-8"
+    if option == "absorbing":
+        return 'choose "where it ends"'
+    rival = {"rates": "counts", "counts": "rates"}.get(option)
+    wanted = {name: True for name, on in (chosen | {option: value}).items() if on and name != rival}
+    return "choose " + shown(next(name for name, options in _READINGS.items() if options == wanted))
+
+
+def _absorption_picture(chain: Chain) -> Picture:
+    found = absorption(chain)
+    names, unit = [_short(state, 40) for state in found.mean_time], "steps" if found.in_steps else "time"
+    times = bars(np.arange(len(names)), list(found.mean_time.values()), color=FILLS[5], names=names)
+    ticks = [_short(name, 8) for name in names] if len(names) <= 8 else []
+    panel = Panel([times], "starting state", f"mean {unit} to the end", ylim=(0, None), xticks=ticks)
+    return Picture("The mean time to absorption from each state.", [panel], " ".join(chain.notes), 2.5, [found.table()])
 
 
 @view(
@@ -129,6 +152,8 @@ def _choose(flag: re.Match[str]) -> str:
         "A list of rates": {"example": "repairs.csv"},
         "A lumpable chain": {"example": "weather.csv", "partition": "rain, snow; nice"},
         "A pasted matrix": {"pasted": "[0.9 0.1 0; 0.2 0.79 0.01; 0 0.02 0.98]"},
+        "Observed moves": {"pasted": _COUNTS, "reading": "as counts"},
+        "An absorbing chain": {"pasted": _ENDING, "find": "where it ends"},
         "A network": {"example": "computer.toml", "subnetwork": "cpu, disk1, disk2"},
         "A network's chain": {"example": "computer.toml", "partition": "users"},
         "A network with blocking": {"example": "line.json"},
@@ -139,6 +164,8 @@ def _choose(flag: re.Match[str]) -> str:
     reading=Choice("read a table", list(_READINGS)),
     partition=Typed("group by", ["", "suggested 2"]),
     subnetwork=Typed("subnetwork", [""]),
+    sheet=Typed("sheet", [""]),
+    find=Choice("find", ["the long run", "where it ends"]),
 )
 def workbench(
     example: str = _FIRST,
@@ -147,21 +174,21 @@ def workbench(
     reading: str = "by the row sums",
     partition: str = "",
     subnetwork: str = "",
+    sheet: str = "",
+    find: str = "the long run",
 ) -> Picture:
     """Pasted text comes before an uploaded file, and that before the example."""
+    absorbing = find == "where it ends"
+    options: dict[str, Any] = _READINGS[reading] | {"sheet": sheet.strip() or None, "absorbing": absorbing}
     try:
         if pasted.strip():
-            source, model = "Your pasted text.", loads(pasted, **_READINGS[reading])
+            source, model = "Your pasted text.", loads(pasted, **options)
         elif upload:
-            source, model = (
-                f"{upload[0]['name']}.",
-                loads(bytes(upload[0]["content"]), upload[0]["name"], **_READINGS[reading]),
-            )
+            source, model = f"{upload[0]['name']}.", loads(bytes(upload[0]["content"]), upload[0]["name"], **options)
         else:
-            source, model = "", load(examples()[example], **_READINGS[reading])
+            source, model = "", load(examples()[example], **options)
     except QnlabError as error:
-        message = re.sub("([Pp])ass --(rates|transposed)", _choose, str(error))
-        raise type(error)(message.replace("leave out --rates", 'choose "by the row sums"')) from None
+        raise type(error)(error._spelled(partial(_on_the_page, _READINGS[reading]))) from None
     if isinstance(model, Network) and not partition.strip():
         picture = network_picture(model, subnetwork)
     else:
@@ -172,7 +199,18 @@ def workbench(
             raise TooLarge(
                 f"{len(chain):,} states are too many to draw; the limit is {_MOST_STATES:,}. Use qnlab solve."
             )
-        groups, graph = regroup(chain, partition, "partition") if len(chain) <= _MOST_IN_GRAPH else (partition, [])
-        picture = _analysis_picture(analysis := analyse(chain, groups), graph)
-        picture = replace(picture, tables=[*picture.tables, analysis.states()])
+        picture = _chain_picture(chain, partition, absorbing)
     return replace(picture, note=f"{source} {picture.note}".strip())
+
+
+def _chain_picture(chain: Chain, partition: str, absorbing: bool) -> Picture:
+    ends = chain.closed_classes()
+    if absorbing or (len(ends) > 1 and sum(map(len, ends)) < len(chain)):
+        return _absorption_picture(chain)
+    if len(ends) > 1:
+        raise NotUnique(
+            f"the chain falls into {len(ends)} parts that never meet: {listed(ends, 3)}. Solve each by itself."
+        )
+    groups, graph = regroup(chain, partition, "partition") if len(chain) <= _MOST_IN_GRAPH else (partition, [])
+    picture = _analysis_picture(analysis := analyse(chain, groups), graph)
+    return replace(picture, tables=[*picture.tables, analysis.states()])

@@ -1,34 +1,39 @@
-"""Formats that number their states: Matrix Market, and the .tra files of PRISM and Storm."""
+"""Sparse matrices that number their states: Matrix Market, and as MATLAB and SciPy write them.
+
+scipy.io.mmread is not used: it drops the printed digits that tell rounding from a mistake, and the lines.
+"""
 
 import re
 from collections.abc import Iterator
 
 from ..chains import Chain
-from ..checks import shown
+from ..checks import listed, shown
 from ..errors import ModelError
-from ._entries import Entries, Reading, check_states
+from ._kinds import chain_of
+from ._reading import Reading, Table, check_states, incomplete
 
-_Line = tuple[int, list[str]]
-_KINDS = {"dtmc": "probabilities", "ctmc": "rates"}
+Line = tuple[int, list[str]]
+_ENTRY = re.compile(r"\s*(\w*)\( *(\d+), *(\d+) *\)(?: *= *|\s+)([^\s;]+);?\s*")
+_SIZE = re.compile(r"\s*(\w+) *= *(?:sparse|zeros)\((\d+)(?:, *(\d+))?\);?\s*|.* (?:and shape \()(\d+), (\d+)\)>\s*")
 
 
-def _lines(text: str, comment: str) -> Iterator[_Line]:
+def lines_of(text: str, comment: str) -> Iterator[Line]:
     for number, line in enumerate(text.split("\n"), 1):
         if (words := line.split()) and not words[0].startswith(comment):
             yield number, words
 
 
-def _count(word: str, line: int) -> int:
+def count_of(word: str, line: int) -> int:
     if not (word.isascii() and word.isdigit() and len(word) < 40):
         raise ModelError(f"line {line} has {shown(word)} where a whole number belongs.")
     return int(word)
 
 
-def _add(entries: Entries, line: _Line, first: int, size: int | None, most_words: int) -> None:
+def add_line(entries: Table, line: Line, first: int, size: int | None, most_words: int) -> None:
     number, words = line
     if not 3 <= len(words) <= most_words:
         raise ModelError(f"line {number} should hold two states and a number, not {shown(' '.join(words))}.")
-    ends = _count(words[0], number) - first, _count(words[1], number) - first
+    ends = count_of(words[0], number) - first, count_of(words[1], number) - first
     if size is None:
         check_states(max(ends) + 1)
     elif not 0 <= min(ends) <= max(ends) < size:
@@ -38,38 +43,11 @@ def _add(entries: Entries, line: _Line, first: int, size: int | None, most_words
     entries.add(*ends, words[2], number)
 
 
-def _check_count(promised: int, found: int) -> None:
+def check_count(promised: int, found: int) -> None:
     if promised != found:
         raise ModelError(
             f"its header promises {shown(promised)} entries, but it has {found}. It may have been cut short."
         )
-
-
-def read_transitions(text: str, reading: Reading) -> Chain:
-    lines, entries = _lines(text, "#"), Entries()
-    remark = re.match(r"\s*# Transitions \((\w+)\)", text)
-    kind, size, promised = remark[1].lower() if remark else "", None, None
-    number, words = next(lines, (1, []))
-    if len(words) == 1:
-        kind = words[0].lower()
-    elif len(words) == 2 and words[0].isdigit():
-        size, promised = (_count(word, number) for word in words)
-        check_states(size)
-    elif kind in ("", *_KINDS):
-        raise ModelError(
-            f'line {number} should be "dtmc", "ctmc", or the numbers of states and transitions, not {shown(" ".join(words))}. '
-            "Three numbers mean an MDP, whose choices are not modelled."
-        )
-    if kind not in ("", *_KINDS):
-        raise ModelError(f"it holds a model of type {shown(kind)}. Only a DTMC or a CTMC can be solved.")
-    for line in lines:
-        if line[1][3:] and re.fullmatch(r"[\d./]+", line[1][3]):
-            raise ModelError(f"line {line[0]} has four numbers, as in an MDP, whose choices are not modelled.")
-        _add(entries, line, 0, size, most_words=4)  # the fourth is an action's name
-    _check_count(len(entries.cells) if promised is None else promised, len(entries.cells))
-    if not (size := size or max([-1, *entries.rows, *entries.columns]) + 1):
-        raise ModelError("it has no transitions.")
-    return entries.chain(range(size), reading, _KINDS.get(kind, ""), default_rates=True)
 
 
 def read_matrix_market(text: str, reading: Reading) -> Chain:
@@ -82,26 +60,26 @@ def read_matrix_market(text: str, reading: Reading) -> Chain:
     for word, known in zip(banner[2:], allowed):
         if word not in known:
             raise ModelError(f"a {shown(word)} matrix cannot be a chain; it must be {' or '.join(known)}.")
-    lines, entries, listed, symmetric = (
-        _lines(text, "%"),
-        Entries(),
+    lines, entries, sparse, symmetric = (
+        lines_of(text, "%"),
+        Table([]),
         banner[2] == "coordinate",
         banner[4] == "symmetric",
     )
     number, words = next(lines, (2, []))
-    sizes = [_count(word, number) for word in words]
-    if len(sizes) != 2 + listed or sizes[0] != sizes[1] or not sizes[0]:
+    sizes = [count_of(word, number) for word in words]
+    if len(sizes) != 2 + sparse or sizes[0] != sizes[1] or not sizes[0]:
         raise ModelError(f"line {number} should give the size of a square matrix, not {shown(' '.join(words))}.")
     check_states(size := sizes[0])
-    if listed:
+    if sparse:
         for line in lines:
-            _add(entries, line, 1, size, most_words=3)
-        _check_count(sizes[2], len(entries.cells))
+            add_line(entries, line, 1, size, most_words=3)
+        check_count(sizes[2], len(entries.cells))
         if symmetric and len({row > column for row, column in zip(entries.rows, entries.columns) if row != column}) > 1:
             raise ModelError('it says "symmetric", but has entries on both sides of the diagonal. Write "general".')
     else:
         cells = [(word, number) for number, words in lines for word in words]
-        _check_count(size * (size + 1) // 2 if symmetric else size**2, len(cells))
+        check_count(size * (size + 1) // 2 if symmetric else size**2, len(cells))
         places = ((row, column) for column in range(size) for row in range(column * symmetric, size))
         for place, cell in zip(places, cells):
             entries.add(*place, *cell)
@@ -111,4 +89,48 @@ def read_matrix_market(text: str, reading: Reading) -> Chain:
         if row != column:
             entries.add(column, row, cell_text, number)
     reading.notes.append("Its first row is state 0.")
-    return entries.chain(range(size), reading)
+    entries.states = range(size)
+    return chain_of(entries, reading)
+
+
+def read_sparse(text: str, reading: Reading) -> Chain | None:
+    """Lines such as "P(1,2) = 0.5;", which PRISM exports for MATLAB, or the print of a sparse matrix. Otherwise None."""
+    lines = [
+        (number, line)
+        for number, line in enumerate(text.split("\n"), 1)
+        if line.strip() and line.strip()[0] not in "%#"
+    ]
+    if not lines or not _ENTRY.fullmatch(lines[-1][1]):
+        return None
+    first = next(i for i, (_, line) in enumerate(lines) if _ENTRY.fullmatch(line))
+    if first > 4 or any(re.match(r"\s*[\d(]", line) and "sparse" not in line.lower() for _, line in lines[:first]):
+        return None
+    sizes = {
+        int(n[:9]) for _, line in lines[:first] if (found := _SIZE.fullmatch(line)) for n in found.groups()[1:] if n
+    }
+    table, names = Table([]), set()
+    for number, line in lines[first:]:
+        if re.fullmatch(r"\s*:\s+:\s*", line):
+            raise incomplete(number, ":")
+        if not (found := _ENTRY.fullmatch(line)):
+            return None
+        names.add(found[1])
+        table.add(count_of(found[2], number), count_of(found[3], number), found[4], number)
+    if len(names) > 1 or len(sizes) > 1:
+        raise ModelError(
+            f"it holds several matrices, or one that is not square: {listed(sorted(names) if names - {''} else sizes)}."
+        )
+    if len(set(zip(table.rows, table.columns))) < len(table.cells):
+        raise ModelError("it gives an entry twice, and either the last or the sum may be meant. Give each once.")
+    ends = table.rows + table.columns
+    base = 0 if min(ends) == 0 or "Coords" in text[:400] else 1
+    check_states(size := sizes.pop() if sizes else max(ends) + 1 - base)
+    if max(ends) >= size + base:
+        raise ModelError(f"it has {size} states, but names state {max(ends)}.")
+    table.states, table.rows, table.columns = (
+        range(size),
+        *([end - base for end in side] for side in (table.rows, table.columns)),
+    )
+    reading.notes.append("Its first row is state 0.")
+    table.listed = bool(names - {""})
+    return chain_of(table, reading, percentages=False)

@@ -3,15 +3,18 @@
 import json
 import re
 import tomllib
+from contextlib import suppress
 from typing import Any
+
+import numpy as np
 
 from ..checks import shown, unknown
 from ..errors import ModelError, QnlabError, TooLarge
 from ..networks import Network, Station
-from ._entries import Reading
 from ._numbers import is_number, rounding_allowance, value_of
+from ._reading import MAX_DEPTH, Reading
 
-MAX_CHARACTERS, MAX_DEPTH = 5_000_000, 20
+MAX_CHARACTERS = 5_000_000
 _KEYS = ("population", "arrivals", "stations", "routing")
 _STATION_KEYS = ("rate", "rates", "servers", "scv", "capacity", "discipline", "visits")
 _TEXT = re.compile(r'"(?:[^"\\\n]|\\.){0,1000}"|\'[^\'\n]{0,1000}\'|#.*')
@@ -23,17 +26,17 @@ def check_length(text: str) -> None:
 
 
 def _check_shape(text: str) -> None:
-    check_length(text)
-    bare, depth = _TEXT.sub("x", text), 0
+    bare, depth = _TEXT.sub("x", text) if any(sign in text for sign in "\"'#") else text, 0
     for bracket in re.findall(r"[\[\]{}]", bare):
         depth += 1 if bracket in "[{" else -1
         if depth > MAX_DEPTH:
             break
-    if depth > MAX_DEPTH or re.search(rf"(\.[\w \t-]{{1,200}}+){{{MAX_DEPTH}}}", bare):
+    if depth > MAX_DEPTH or ("=" in bare and re.search(rf"(\.[\w \t-]{{1,200}}+){{{MAX_DEPTH}}}", bare)):
         raise TooLarge(f"it is nested more than {MAX_DEPTH} levels deep.")
 
 
 def read_toml(text: str, reading: Reading) -> Network:
+    check_length(text)
     _check_shape(text)
     try:
         description = tomllib.loads(text)
@@ -42,7 +45,9 @@ def read_toml(text: str, reading: Reading) -> Network:
     return network_from(description, reading)
 
 
-def read_json(text: str, reading: Reading) -> Network:
+def parsed_json(text: str, strict: bool, numbers: type[str] | None) -> Any:
+    """None if it is not JSON, and need not be. `numbers=str` keeps their digits."""
+
     def table(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         found: dict[str, Any] = {}
         for key, value in pairs:
@@ -51,12 +56,15 @@ def read_json(text: str, reading: Reading) -> Network:
             found[key] = value
         return found
 
+    if numbers is None:
+        check_length(text)
     _check_shape(text)
     try:
-        description = json.loads(text, object_pairs_hook=table)
+        return json.loads(text, object_pairs_hook=table, parse_float=numbers, parse_int=numbers, parse_constant=numbers)
     except (ValueError, RecursionError) as error:
-        raise ModelError(f"it is not valid JSON: {error}.") from None
-    return network_from(description, reading)
+        if strict:
+            raise ModelError(f"it is not valid JSON: {error}.") from None
+    return None
 
 
 def _table(value: Any, name: str, keys: tuple[str, ...]) -> dict[str, Any]:
@@ -82,10 +90,15 @@ def _check_values(value: Any) -> None:
         raise ModelError(f"the number {shown(value)} is out of range; sizes run from 1e-30 to 1e30.")
 
 
-def _whole(value: Any) -> Any:
-    """Some programs write 4 as 4.0."""
+def _typed(value: Any) -> Any:
+    """Some programs write 4 as 4.0, and some as "4"."""
     if isinstance(value, dict):
-        return {key: _whole(each) for key, each in value.items()}
+        return {key: _typed(each) for key, each in value.items()}
+    if isinstance(value, list):
+        return list(map(_typed, value))
+    if isinstance(value, str) and is_number(value.strip()) and "," not in value:
+        with suppress(ModelError):
+            value = value_of(value.strip(), 0)
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
@@ -98,7 +111,13 @@ def _routing_row(name: str, row: Any, closed: bool, reading: Reading) -> Any:
     except ModelError:
         return row
     total = sum(values.values())
-    if not 1e-9 < abs(total - 1) <= min(0.02, rounding_allowance(map(str, row.values()), True) * (1 + 1e-6)):
+    if (
+        not 1e-9
+        < abs(total - 1)
+        <= min(
+            0.02, rounding_allowance(list(map(str, row.values())), np.array(list(values.values())), True) * (1 + 1e-6)
+        )
+    ):
         return values
     if total < 1 and not closed:
         reading.notes.append(
@@ -117,12 +136,13 @@ def network_from(description: Any, reading: Reading) -> Network:
     stations = {}
     for name, keys in described.items():
         try:
-            _check_values(keys)
+            _check_values(keys := _typed(keys))
             if not {"rate", "rates"} & set(_table(keys, "it", _STATION_KEYS)):
                 raise ModelError("it needs a rate.")
-            stations[name] = Station(**{key: _whole(value) for key, value in keys.items()})
+            stations[name] = Station(**keys)
         except QnlabError as error:
-            raise type(error)(f"station {shown(name)}: {error}") from None
+            raise error._within(f"station {shown(name)}") from None
+    description |= {key: _typed(description[key]) for key in ("population", "arrivals") if key in description}
     _check_values(description)
     for key in ("routing", "arrivals"):
         if isinstance(rows := description.get(key), dict):
@@ -136,4 +156,4 @@ def network_from(description: Any, reading: Reading) -> Network:
         description["routing"] = {
             name: _routing_row(name, row, closed, reading) for name, row in description["routing"].items()
         }
-    return Network(**description | {"stations": stations, "population": _whole(description.get("population"))})
+    return Network(**description | {"stations": stations})

@@ -1,179 +1,158 @@
-"""A square table, with or without labels, in any order of columns."""
+"""Choose how a grid is laid out, and account for all that this leaves over. The labels decide, and then the shape."""
 
 import re
 from collections import Counter
-from typing import Any
+from operator import itemgetter
 
-from ..chains import Chain
+from .._matching import Match, only_numbered, runs_backwards, spelling, time_of
 from ..checks import listed, shown
 from ..errors import ModelError
-from ._cells import Row
-from ._entries import Entries, Reading
-from ._lists import label, note_skipped
-from ._numbers import BLANKS, is_number, is_text
-
-_TOTAL = re.compile(r"((row|column|grand) ?)?(total|sum)s?|Σ", re.I)
+from ._layouts import Grid, Layout, column, filled, labels_or_numbers
+from ._lists import several_models
+from ._numbers import BLANKS, value_of
+from ._reading import NO_TABLE, Matrix, Row
 
 
-def pick(row: Row, columns: list[int]) -> Row:
-    return row._replace(cells=[row.cells[i] for i in columns if i < len(row.cells)])
+def matrix_in(grid: Grid) -> Matrix:
+    headed, notes = list(grid.with_header()), grid.reading.notes
+    layout = _labelled_twice(grid, headed) or _by_shape(grid, headed)
+    body, others = layout.body, [row for row in grid.above + grid.below if row is not layout.header]
+    _check_lengths(body, layout.numbers[-1])
+    if len(body) == 1 and others and not layout.header:
+        raise ModelError(NO_TABLE)
+    top = body[0].cells[1:]
+    if (
+        grid.reading.counts
+        and layout.side is None
+        and len(top) > 2
+        and only_numbered(top)
+        and top == column(body[1:], 0)
+    ):
+        raise labels_or_numbers()
+    unused = [i for i in sorted(set(grid.used) - {layout.side, *layout.numbers}) if any(column(body, i))]
+    headings = {i: "".join(layout.heads[i : i + 1]) for i in unused}
+    for i in unused:
+        if layout.numbers[0] < i < layout.numbers[-1] or spelling(headings[i]) in map(spelling, layout.rows):
+            _check_numbers(body, i)
+    if not layout.header:
+        for row in others:
+            _check_title(row, layout)
+    elif not grid.reading.transposed:
+        _check_direction(layout, layout.header, grid.above, unused)
+    if layout.header and (layout.side is None or layout.header not in grid.above):
+        notes.append(f"Line {layout.header.line} is read as labels.")
+    elif layout.side is not None and layout.side not in grid.text:
+        notes.append(f"Column {layout.side + 1} is read as labels.")
+    if unused:
+        notes.append(f"The column {listed(name or i + 1 for i, name in headings.items())} is not used.")
+    grid.reading.skipped(others)
+    pick = itemgetter(*layout.numbers, layout.numbers[0])  # so that it gives a tuple for one column too
+    return Matrix([Row(row.line, list(pick(row.cells)[:-1])) for row in body], layout.rows, layout.columns)
 
 
-def _counts(names: list[Any]) -> bool:
-    """Whether these are the labels that a program makes up: 0, 1, 2 or V1, V2, V3."""
-    numbers = [re.sub(r"^(V|X|Var|\[,?)|,?\]$", "", str(name)) for name in names]
-    return any(numbers == [str(first + i) for i in range(len(names))] for first in (0, 1))
+def _labelled_twice(grid: Grid, headed: list[Layout]) -> Layout | None:
+    """The layout whose header and labels at the side agree. If they are plainly labels and disagree, it is refused."""
+    found: list[tuple[Layout, Match]] = []
+    refusals = []
+    for layout in sorted((each for each in headed if each.side is not None), key=lambda each: not each.is_square):
+        if found and not layout.is_square:
+            break
+        try:
+            match = layout.match()
+        except ModelError as error:
+            plain = layout.labels_first and (layout.is_square or layout.header is not grid.body[0])
+            refusals += [(layout, error)] * (layout.shares_labels or plain)
+        else:
+            found += [(layout, match)] * (not match.by_position or layout.labels_first or layout.side in grid.text)
+    for best, match in (each for each in found if not each[1].by_position):
+        # A column of names is preferred to an index that gives the same chain.
+        alike = (each for each, other in found if other.places == match.places and each.header is best.header)
+        return next((each for each in alike if each.labels_first and each.side in grid.text), best)
+    if found and not any(
+        layout.is_square and layout.labels_first and only_numbered(layout.columns) for layout, _ in refusals
+    ):
+        return found[0][0]
+    if refusals:
+        raise _likelier_cause(grid, refusals[0][1])
+    return None
 
 
-class Grid:
-    """A square table, taken apart into the labels of its rows and columns, and its cells."""
+def _by_shape(grid: Grid, headed: list[Layout]) -> Layout:
+    if not (bare := sorted(grid.without_header(), key=lambda each: not each.labels_first)):
+        raise ModelError(NO_TABLE)
+    for layout in [each for each in headed if each.side is None] + bare:
+        if layout.is_square:
+            return layout
+    layout = next((each for each in bare if each.side in grid.text or each.side is None), bare[0])
+    shape = f"the table has {len(grid.body)} rows and {len(layout.numbers)} columns of numbers, but must be square."
+    raise _likelier_cause(grid, ModelError(shape))
 
-    def __init__(self, above: list[Row], body: list[Row], below: list[Row], used: list[int], reading: Reading) -> None:
-        self.reading, self.width = reading, len(used)
-        self.above, self.below, self.body = list(above), list(below), [pick(row, used) for row in body]
-        self.columns: list[str] = []
-        self.labelled = sum(is_text(row.cells[0]) for row in self.body if row.cells) * 2 >= len(self.body)
-        # A labelled row with no numbers looks like a title or a remark, but its label is among the headings.
-        heads = next((i for i in reversed(range(len(above))) if sum(map(bool, above[i].cells)) > 1), len(above))
-        if heads < len(above):
-            names = set(above[heads].cells) - {""}
 
-            def empty(row: Row) -> bool:
-                return (
-                    not row.comment
-                    and len(filled := [cell for cell in row.cells if cell not in BLANKS]) == 1
-                    and filled[0] in names
-                )
-
-            while self.below and empty(self.below[0]):
-                self.body.append(pick(self.below.pop(0), used))
-            while len(self.above) > heads + 1 and empty(self.above[-1]):
-                self.body.insert(0, pick(self.above.pop(), used))
-            self._take_header(heads)
-        if not self.columns:
-            self._take_numeric_labels()
-
-    def _take_header(self, index: int) -> None:
-        header, rows = self.above[index], {label(row.cells[0]) for row in self.body if row.cells}
-        names = [cell for cell in header.cells if cell]
-        shares = bool(rows & set(map(label, names)))
-        apart = not self.labelled and header.line + 1 < self.body[0].line == self.body[-1].line - len(self.body) + 1
-        if (header.comment or (apart and self.width == len(self.body))) and not shares:
-            return
+def _likelier_cause(grid: Grid, error: ModelError) -> ModelError:
+    """A line of another length, several tables in one, or words in place of numbers. Failing those, `error`."""
+    cornerless = grid.may_start_with_header and len(grid.body[0].cells) + 1 == len(grid.body[-1].cells)
+    _check_lengths(grid.body[cornerless:], max(set(grid.used) - set(grid.text), default=0))
+    heads = next((row.cells for row in grid.above[-1:] if len(row.cells) == grid.width), [])
+    for i in grid.used[:2] + grid.used[-1:] if heads and len(grid.used) > 3 else ():
+        parts = Counter(column(grid.body, i))
         if (
-            not self.labelled
-            and self.width == len(self.body) + 1
-            and self._distinct_whole([row.cells[0] for row in self.body])
+            len(parts) > 1
+            and set(parts.values()) == {len(grid.used) - 2}
+            and heads[i]
+            and parts.keys().isdisjoint(heads)
         ):
-            self.labelled = True
-        count = self.width - self.labelled
-        if len(names) == count or (self.labelled and len(names) == count + 1):
-            self.columns = names[-count:]
-            del self.above[index]
-            if not self.labelled:
-                self.reading.notes.append(f"Line {header.line} is read as labels.")
-        elif shares and self.labelled:
-            raise ModelError(f"line {header.line} has {len(names)} labels, but there are {count} columns of numbers.")
+            return several_models(heads[i], list(parts))
+    for i in grid.text[1:] if len(grid.used) <= len(grid.body) + 1 else ():
+        _check_numbers(grid.body, i)
+    return error
 
-    @staticmethod
-    def _distinct_whole(cells: list[str]) -> bool:
-        return len(set(cells)) == len(cells) > 1 and all(isinstance(label(cell), int) for cell in cells)
 
-    def _take_numeric_labels(self) -> None:
-        """Labels such as 0, 1, 2 look like data. The shape of the table, or its corner, gives them away."""
-        first, *rest = (row.cells for row in self.body)
-        side, height = [cells[0] for cells in rest if cells], len(self.body)
-        cornerless = len(first) == self.width - 1 == len(rest)
-        top = first if cornerless else first[1:]
-        shared = set(map(label, top)) & set(map(label, side))
-        alike = (
-            sorted(top) == sorted(set(side))
-            and all(side)
-            and (first[0] or not all(map(is_number, side)) or len(side) > 2)
+def _check_numbers(body: list[Row], i: int) -> None:
+    for row, cell in zip(body, column(body, i)):
+        if cell not in BLANKS:
+            value_of(cell, row.line)
+
+
+def _check_lengths(body: list[Row], last: int) -> None:
+    usual = Counter(len(row.cells) for row in body).most_common(1)[0][0]
+    for row in (row for row in body if len(row.cells) <= last):
+        odd = row if len(row.cells) != usual else max(body, key=lambda each: len(each.cells))
+        other = usual if len(odd.cells) != usual else last + 1
+        raise ModelError(
+            f"line {odd.line} has {len(odd.cells)} cells, but others have {other}. Write 0 for each missing entry."
         )
-        if len(shared) > 1 and (alike or self._distinct_whole(side)) and (cornerless or not is_number(first[0])):
-            empty_diagonal = all(cells[i] in BLANKS for i, cells in enumerate([first, *rest]) if i < len(cells))
-            if empty_diagonal and not cornerless and self.reading.rates:
-                raise ModelError(
-                    'its first row and column may be labels or rates. Put a word such as "state" in the corner.'
-                )
-            self.columns, self.labelled = top, True
-        elif self.labelled and is_text(first[0]) and len(top) == len(side) and self._distinct_whole(top):
-            self.columns = top
-        elif not self.labelled and height == self.width + 1 and self._distinct_whole(first):
-            self.columns = first
-        elif not self.labelled and height == self.width - 1 and first and self._distinct_whole([first[0], *side]):
-            self.labelled = True
-            self.reading.notes.append("The first column is read as labels.")
-        if self.columns:
-            self.reading.notes.append(f"Line {self.body.pop(0).line} is read as labels.")
 
-    def is_square(self) -> bool:
-        return len(self.body) == self.width - self.labelled
 
-    def chain(self) -> Chain:
-        width = Counter(len(row.cells) for row in self.body).most_common(1)[0][0]
-        for row in self.body:
-            if len(row.cells) != self.width:
-                odd = row if len(row.cells) != width else max(self.body, key=lambda each: len(each.cells))
-                other = width if len(odd.cells) != width else self.width
-                raise ModelError(
-                    f"line {odd.line} has {len(odd.cells)} cells, but others have {other}. Write 0 for each missing entry."
-                )
-        rows = [row.cells[0] for row in self.body] if self.labelled else []
-        kept = list(range(self.labelled, self.width))
-        if self.columns and _TOTAL.fullmatch(self.columns[-1]) and (self.columns[-1] not in rows or self._sums_up()):
-            self.reading.notes.append(f"The column {shown(self.columns.pop())} is left out.")
-            kept.pop()
-        if rows and _TOTAL.fullmatch(rows[-1]) and len(rows) == len(kept) + 1:
-            self.reading.notes.append(f"The row {shown(rows.pop())} is left out.")
-            self.body.pop()
-        states, places = self._states(rows, len(kept))
-        entries, blanks = Entries(), 0
-        for i, row in enumerate(self.body):
-            for place, column in zip(places, kept):
-                if (cell := row.cells[column]) in BLANKS:
-                    blanks += 1
-                elif cell != "0":
-                    entries.add(i, place, cell, row.line)
-        note_skipped(self.above + self.below, self.reading)
-        if blanks:
-            self.reading.notes.append(f"Empty cells ({blanks:,}) are read as 0.")
-        return entries.chain(states, self.reading)
+def _check_title(row: Row, layout: Layout) -> None:
+    """A line that is mostly the rows' labels, but in another order or with some missing, is no title."""
+    text, labels = " ".join(filled(row))[:5000], layout.rows[:50]
+    flags = re.I if len(set(map(spelling, labels))) == len(labels) else re.NOFLAG
 
-    def _sums_up(self) -> bool:
-        return len(self.body) > 2 and bool(_TOTAL.fullmatch(self.body[-1].cells[0]))
+    def place(label: str) -> int:
+        edge, words = r"\d" if label.isdigit() else r"[^\W_]", re.escape(label).replace(r"\ ", r"[\W_]*")
+        return found.start() if (found := re.search(f"(?<!{edge}){words}(?!{edge})", text, flags)) else -1
 
-    def _states(self, row_cells: list[str], width: int) -> tuple[list[Any], list[int]]:
-        """The states in the order of the rows, and the state that each column stands for."""
-        rows, columns = [label(cell) for cell in row_cells], [label(cell) for cell in self.columns]
-        for side, names in (("rows", rows), ("columns", columns)):
-            if "" in names or len(set(names)) < len(names):
-                name = "" if "" in names else Counter(names).most_common(1)[0][0]
-                raise ModelError(
-                    f"the label {shown(name)} does not tell the {side} apart. Give each its own; keep one table to a file."
-                )
-        if len(rows) == len(columns) > 0 and not set(rows) & set(columns) and (_counts(rows) or _counts(columns)):
-            self.reading.notes.append("One side is only numbered, so the columns are taken in the order of the rows.")
-            rows = columns = columns if _counts(rows) and not _counts(columns) else rows
-        if rows and columns and set(rows) != set(columns):
-            spelled = {str(name).casefold(): name for name in rows}
-            columns = (
-                [spelled.get(str(name).casefold(), name) for name in columns] if len(spelled) == len(rows) else columns
-            )
-            if set(rows) != set(columns) or len(rows) != len(columns):
-                only = [
-                    listed(name for name in a if name not in b) or "none"
-                    for a, b in ((rows, set(columns)), (columns, set(rows)))
-                ]
-                raise ModelError(
-                    f"the labels do not match: the rows alone have {only[0]}, and the columns alone have {only[1]}. "
-                    "Give every state both a row and a column."
-                )
-        if len(self.body) != width or not width:
-            raise ModelError(f"the table has {len(self.body)} rows and {width} columns of numbers, but must be square.")
-        states = rows or columns or list(range(width))
-        row_of = {state: row for row, state in enumerate(states)}
-        if columns and columns != states:
-            self.reading.notes.append("The columns are matched to the rows by their labels.")
-        return states, [row_of[name] for name in columns or states]
+    places, words = list(map(place, labels)), [word for word in text.split() if time_of(word) is None]
+    mostly = len(labels) > 2 or 2 * len(" ".join(labels).split()) >= len(words)
+    if -1 not in places and places != sorted(places) and mostly:
+        raise ModelError(
+            f"line {row.line} names the states in another order, but does not fit as a header. "
+            "Give it one cell for each column."
+        )
+    alike = set(map(spelling, row.cells)) & set(map(spelling, labels))
+    if -1 in places and not row.comment and 2 * len(alike) > max(len(filled(row)), 2):
+        raise ModelError(
+            f"line {row.line} has {len(filled(row))} labels, but there are {len(layout.numbers)} columns of numbers."
+        )
+
+
+def _check_direction(layout: Layout, header: Row, above: list[Row], unused: list[int]) -> None:
+    """The two sides may have names: in the corner, or where pandas, R and spreadsheets put them."""
+    corner = " ".join(filter(None, layout.heads[: layout.numbers[0]]))
+    beside = " ".join(cell for i in unused[:1] for cell in set(column(layout.body, i)) if i < layout.numbers[0])
+    near = {row.line - header.line: " ".join(filled(row)) for row in above if len(filled(row)) < 3}
+    pairs = [[near.get(1, ""), corner], *([side, near.get(-1, "")] for side in (corner, beside) if time_of(side) == 2)]
+    for names in [*pairs, re.split(r"[\\/|]+", corner)]:
+        if len(names) == 2 and runs_backwards(*names):
+            side, top = (shown(name.strip()) for name in names)
+            raise ModelError(f"its rows are called {side} and its columns {top}.", transposed=True)

@@ -9,11 +9,12 @@ from ..checks import listed, shown, unknown
 from ..errors import ModelError, TooLarge
 from ..networks import Network
 from ..networks._description import MAX_NODES
-from ._description import MAX_DEPTH, check_length, network_from
-from ._entries import Reading
+from ._description import check_length, network_from
 from ._numbers import is_number, value_of
+from ._reading import MAX_DEPTH, Reading
 
 _ATTRIBUTES = {"name", "population", "rate", "priority", "servers", "number", "customerclass"}
+_AT_ONCE = 1e30  # the rate of a station that takes no time
 
 
 def _parse(text: str) -> Element:
@@ -85,20 +86,17 @@ def _by_class(station: Element, group: str, classes: dict[str, Element], *tags: 
 def _station(name: str, element: Element, classes: dict[str, Element], jobs: int, reading: Reading) -> dict[str, Any]:
     list(_children(element, "servicetimes", "visits"))
     times = _by_class(element, "servicetimes", classes, "servicetime", "servicetimes")
-    visits = {}
+    counts = {}
     for c, (count, *more) in _by_class(element, "visits", classes, "visit").items():
         if more:
             raise ModelError(f"station {shown(name)} has several numbers of visits for class {shown(c)}.")
-        if count and not any(times[c]):
-            reading.notes.append(
-                f"Class {shown(c)} takes no time at {shown(name)}, so its visits there are not counted."
-            )
-        elif count:
-            visits[c] = count
+        counts[c] = count
+    visits = {c: count for c, count in counts.items() if count and any(times[c])}
     if not visits:
-        raise ModelError(
-            f"no class spends time at station {shown(name)}. Remove it, or give it visits and a service time."
-        )
+        reading.notes.append(f"No job spends time at {shown(name)}.")
+        return {"rate": _AT_ONCE, "servers": "inf" if any(counts.values()) else 1, "visits": counts}
+    for c in (c for c, count in counts.items() if count and c not in visits):
+        reading.notes.append(f"Class {shown(c)} takes no time at {shown(name)}, so its visits there are not counted.")
     servers = (
         "inf" if element.tag == "delaystation" else _number(element.get("servers", "1"), f"servers at {shown(name)}")
     )
@@ -109,7 +107,8 @@ def _station(name: str, element: Element, classes: dict[str, Element], jobs: int
         raise ModelError(f"station {shown(name)} has load-dependent times that differ by class, which is not modelled.")
     if servers != 1 or not all(first) or len(first) < jobs:
         raise ModelError(
-            f"load-dependent station {shown(name)} needs one server, and a time above 0 for each of {jobs} jobs."
+            f"load-dependent station {shown(name)} needs one server, and a time above 0 for each of {jobs} jobs. "
+            f"It gives {len(first)} times."
         )
     return {"rates": [1 / time for time in first], "visits": visits}
 
@@ -119,6 +118,9 @@ def read_jmva(text: str, reading: Reading) -> Network:
     parameters = root.find("parameters")
     if root.tag != "model" or parameters is None:
         raise ModelError(f"<{root.tag}> is not a JMVA model. Simulation models (.jsimg) are not read; export to JMVA.")
+    for child in root:
+        if child.tag not in ("description", "parameters", "algParams", "whatIf", "solutions"):
+            raise ModelError(f"<model> holds <{child.tag}>, which is not modelled.")
     list(_children(parameters, "classes", "stations", "ReferenceStation"))
     classes = _named(parameters, "classes", "closedclass", "openclass")
     elements = _named(parameters, "stations", "listation", "ldstation", "delaystation")
@@ -127,16 +129,15 @@ def read_jmva(text: str, reading: Reading) -> Network:
     if len({each.tag for each in classes.values()}) > 1:
         raise ModelError("it mixes open and closed classes, which is not modelled.")
     if len({_number(each.get("priority", "0"), "a priority") for each in classes.values()}) > 1:
-        raise ModelError("its classes have different priorities, which are not modelled.")
+        reading.notes.append("Its classes have priorities, which play no part, since no station serves by priority.")
     closed = next(iter(classes.values())).tag == "closedclass"
     key = "population" if closed else "rate"
     loads = {c: _number(each.get(key), f"the {key} of class {shown(c)}") for c, each in classes.items()}
-    stations = {
-        name: _station(name, each, classes, sum(loads.values()) * closed, reading) for name, each in elements.items()
-    }
+    jobs = closed * max(sum(loads.values()), reading.population or 0)
+    stations = {name: _station(name, each, classes, jobs, reading) for name, each in elements.items()}
     if (study := root.find("whatIf")) is not None:
         reading.notes.append(f"Its what-if study over {shown(study.get('type'))} is not run; this is the base model.")
-    arrivals = {} if closed else _arrivals(loads, stations)
+    arrivals = {} if closed else _arrivals(loads, stations, reading)
     if len(classes) == 1:
         (only,) = classes
         for station in stations.values():
@@ -148,13 +149,18 @@ def read_jmva(text: str, reading: Reading) -> Network:
     )
 
 
-def _arrivals(rates: dict[str, float], stations: dict[str, dict[str, Any]]) -> dict[str, float]:
+def _arrivals(rates: dict[str, float], stations: dict[str, dict[str, Any]], reading: Reading) -> dict[str, float]:
     """JMVA does not say where jobs enter, and under product form it does not matter. They enter where they visit."""
     arrivals = {}
     for c, rate in rates.items():
-        visited = {name: each["visits"] for name, each in stations.items() if c in each["visits"]}
+        visited = {name: each["visits"] for name, each in stations.items() if each["visits"].get(c)}
         total = sum(visits[c] for visits in visited.values())
         for name, visits in visited.items():
             arrivals[f"{name}:{c}"] = rate * visits[c] / max(total, 1)
-            visits[c] /= min(total, 1)  # jobs that visit nothing are left out
+            visits[c] /= min(total, 1)
+        if 0 < total < 1:
+            reading.notes.append(
+                f"Class {shown(c)} makes {total:g} visits in all, so some of its jobs visit nothing. "
+                "System throughput and residence time are those of the rest."
+            )
     return arrivals

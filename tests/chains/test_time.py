@@ -63,7 +63,7 @@ def test_absorption_that_is_very_rare_and_ends_that_are_classes():
     found = qn.absorption(chain)
     assert found.mean_time["a"] == pytest.approx(5e19, rel=1e-14)
     assert found.probabilities["b"] == pytest.approx({("x", "y"): 0.25, "z": 0.75}, rel=1e-14)
-    with pytest.raises(qn.NotUnique, match="--absorption"):
+    with pytest.raises(qn.NotUnique, match=r"qnlab\.absorption"):
         chain.stationary()
     with pytest.raises(qn.NotApplicable, match="never absorbed"):
         qn.absorption(qn.Chain([[0, 1], [1, 0]]))

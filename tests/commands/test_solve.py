@@ -135,3 +135,27 @@ def test_names_that_the_console_cannot_print(tmp_path, monkeypatch):
     (tmp_path / "model").write_text(",晴,雨\n晴,0.5,0.5\n雨,1,0", encoding="utf-8")
     monkeypatch.setattr("sys.stdout", console := io.TextIOWrapper(io.BytesIO(), "cp1252", write_through=True))
     assert main(["solve", str(tmp_path / "model")]) == 0 and rb"\u6674" in console.buffer.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("text", "flag"),
+    [
+        (",a,b\na,2,6\nb,1,3", "--counts"),
+        ("0 1.5\n2 0", "--rates"),
+        ("-3 1\n3 -1", "--transposed"),
+        ("from,to,rate\nup,down,1", "--absorption"),
+        ("1 0 0\n0.5 0 0.5\n0 0 1", "--absorption"),
+    ],
+)
+def test_a_refusal_names_the_flag_that_settles_it(text, flag, solve):
+    assert f"pass {flag}." in solve(text)
+    assert isinstance(solve(text, flag, "--json"), dict)
+
+
+def test_a_population_cannot_pass_the_load_dependent_times(solve):
+    times = '<servicetimes><servicetimes customerclass="c">1;2</servicetimes></servicetimes>'
+    station = f'<ldstation name="a">{times}<visits><visit customerclass="c">1</visit></visits></ldstation>'
+    classes = '<classes><closedclass name="c" population="2"/></classes>'
+    text = f"<model><parameters>{classes}<stations>{station}</stations></parameters></model>"
+    close(solve(text, "--population", "1", "--json")["stations"]["a"]["throughput"], 1, 1e-15)
+    assert "each of 3 jobs" in solve(text, "--population", "3")

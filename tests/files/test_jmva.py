@@ -33,6 +33,21 @@ def test_a_class_may_skip_a_station_and_one_time_means_several_servers():
     assert "takes no time" in network.notes[0]
 
 
+def test_a_station_may_be_unvisited_or_take_no_time():
+    closed, queue = '<closedclass name="c" population="3"/>', ("listation", "a", 1, {"c": (2, 1)})
+    solution = qn.solve(
+        model(closed, queue, ("listation", "b", 1, {"c": (1, 0)}), ("delaystation", "d", 1, {"c": (0, 4)}))
+    )
+    close([solution.column("mean_jobs"), solution.column("throughput")], [[3, 0, 0], [0.5, 0, 2]], 1e-14)
+
+
+def test_priorities_play_no_part_and_blocking_is_refused():
+    classes = '<openclass name="x" rate="1" priority="0"/><openclass name="y" rate="2" priority="1"/>'
+    close(qn.solve(model(classes, ("listation", "a", 1, {"x": (0.25, 1), "y": (0.25, 1)})))["a"].mean_jobs, 3, 1e-12)
+    with pytest.raises(qn.ModelError, match="blockingRegion"):
+        qn.loads("<model><parameters/><blockingRegion/></model>")
+
+
 @pytest.mark.parametrize("visits", [0.2, 1, 3])
 def test_an_open_class_has_its_rate_times_its_visits(visits):
     network = model(

@@ -19,7 +19,9 @@ VIEWS = {
 # The settings that are meant to give a sentence in place of a picture.
 REFUSALS = {
     ("workbench", "reading", "as rates"): 'choose "by the row sums"',
-    ("workbench", "reading", "transposed"): "transposed",
+    ("workbench", "reading", "transposed"): 'choose "by the row sums"',
+    ("workbench", "reading", "as rates, transposed"): "on the diagonal",
+    ("workbench", "find", "where it ends"): "never absorbed",
     ("aggregation_survey.overflow_traffic", "overflow_mu", 0.3): "unstable",
     ("aggregation_survey.overflow_traffic", "preset", "Overloaded"): "unstable",
     ("courtois.open_aggregate", "arrival_rate", 1): "unstable",

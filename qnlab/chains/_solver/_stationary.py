@@ -69,8 +69,8 @@ def stationary_weights(rates: Any, states: Sequence[Any]) -> Wide:
             raise NotUnique(
                 f"the stationary distribution is not unique: there are {len(others) + 1} closed classes, "
                 f"{' and '.join(classes)}{' and more' if len(others) > 3 else ''}. "
-                "Add a move between them, or solve each by itself. To see where the chain ends up and how soon, "
-                "use --absorption, or absorption(chain) in Python."
+                "Add a move between them, or solve each by itself.",
+                absorption=True,
             )
         weights = Wide.zeros(size)
         if len(closed) < size:
