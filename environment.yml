@@ -25,6 +25,7 @@ dependencies:
   - hypothesis>=6.100
   - mpmath>=1.3
   - pandas>=2.1
+  - xlsxwriter>=3.1
   - pyyaml>=6.0
   - playwright-python>=1.45
   - ruff>=0.6
