@@ -138,8 +138,8 @@ def matched(rows: Sequence[Any], columns: Sequence[Any]) -> Match:
     bare = texts
     if places is None and len(rows) > 1:
         bare, affixes = _without_affixes(*texts)
-        places = _places(bare[0], bare[1])
     directed = [time_of(affix) is not None for affix in affixes]
+    places = places or _places(bare[0], bare[1], partial=any(directed))
     if places is not None:
         same_numbers = set(map(_number, texts[0])) == set(map(_number, texts[1]))
         if places != in_order and any(numbered) and not any(directed) and not same_numbers:
@@ -148,10 +148,13 @@ def matched(rows: Sequence[Any], columns: Sequence[Any]) -> Match:
                 "numbers, or by the order in which they stand, and the two differ. Give both sides the same labels."
             )
         if any(directed) or all(affixes):
-            names = list(map(state_named, bare[0]))
+            names = list(
+                map(state_named, bare[0] + [text for text, place in zip(bare[1], places) if place >= len(rows)])
+            )
         elif places != in_order:
             names = rows
-        how = f"The columns are matched to the rows by their labels, {shown(columns[0])} to {shown(rows[places[0]])} and so on."
+        example = f"{shown(columns[0])} to {shown([*rows, *names[len(rows) :]][places[0]])}"
+        how = f"The columns are matched to the rows by their labels, {example} and so on."
         return Match(names, places, how, runs_backwards(*affixes))
     if len(rows) == len(columns) and any(numbered) and not set(texts[0]) & set(texts[1]):
         how = "One side is only numbered, so the columns are taken in the order of the rows."

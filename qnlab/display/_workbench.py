@@ -104,6 +104,7 @@ def network_picture(network: Network, subnetwork: str = "") -> Picture:
                 "equivalent rate",
                 ylim=(0, None),
                 width=0.8,
+                xlim=(0, None),
             )
         )
     return Picture(

@@ -55,7 +55,7 @@ def _labelled_twice(grid: Grid, headed: list[Layout]) -> Layout | None:
     found: list[tuple[Layout, Match]] = []
     refusals = []
     for layout in sorted((each for each in headed if each.side is not None), key=lambda each: not each.is_square):
-        if found and not layout.is_square:
+        if not layout.is_square and not all(match.by_position for _, match in found):
             break
         try:
             match = layout.match()
@@ -63,7 +63,7 @@ def _labelled_twice(grid: Grid, headed: list[Layout]) -> Layout | None:
             plain = layout.labels_first and (layout.is_square or layout.header is not grid.body[0])
             refusals += [(layout, error)] * (layout.shares_labels or plain)
         else:
-            found += [(layout, match)] * (not match.by_position or layout.labels_first or layout.side in grid.text)
+            found += [(layout, match)] * (not match.by_position or layout.side in (grid.used[0], *grid.text))
     for best, match in (each for each in found if not each[1].by_position):
         # A column of names is preferred to an index that gives the same chain.
         alike = (each for each, other in found if other.places == match.places and each.header is best.header)

@@ -125,7 +125,8 @@ class Grid:
                 and not any(i < text < rest[0] for text in self.text)
             }
             early, late = ([i for i in self.text if (i < rest[0]) == before] for before in (True, False))
-            yield from ((i, rest) for i in early + leading[::-1] + late if i in distinct and needed <= {i})
+            sides = (i for i in early + leading[::-1] + late if i in distinct and needed <= {i})
+            yield from ((i, rest) for i in sides if not (rest[0] < i < rest[-1] or i < max(leading, default=0)))
         if not (early := [i for i in self.text if i < numbers[0]]):
             yield None, numbers
         elif not distinct & set(early):
@@ -156,7 +157,9 @@ class Grid:
         for header in reversed(self.above[-4:]):
             for layout in self._under(header, self.body):
                 numbered = layout.side is not None and layout.side not in self.text
-                if (layout.shares_labels or not self._is_title(header, layout)) and (layout.is_square or not numbered):
+                if numbered and (not layout.is_square or self._heads_a_state(layout)):
+                    continue
+                if layout.shares_labels or not self._is_title(header, layout):
                     yield layout
         for layout in self._under(first := self.body[0], self.body[1:]) if self.may_start_with_header else ():
             has_corner = layout.side is not None and len(first.cells) >= len(self.body[1].cells)
@@ -164,9 +167,14 @@ class Grid:
             if not is_number(corner) and (layout.side is None or self._are_labels(layout, corner)):
                 yield layout
 
+    def _heads_a_state(self, layout: Layout) -> bool:
+        """Whether what stands before its numbers is headed by a row's label, and so holds numbers too."""
+        labels = {spelling(cell) for i in self.text for cell in column(layout.body, i) if cell}
+        return not labels.isdisjoint(map(spelling, layout.heads[self.used[0] + 1 : layout.numbers[0]]))
+
     def without_header(self) -> Iterator[Layout]:
         for side, numbers in self._sides(self.body):
-            if side is None or side in self.text or _could_name(column(self.body, side)):
+            if side is None or side in self.text or (side == self.used[0] and _could_name(column(self.body, side))):
                 # Empty columns count if they make the table square.
                 start = side + 1 if side is not None and side < numbers[0] else 0
                 spans = range(numbers[0], numbers[-1] + 1), range(start, numbers[-1] + 1), range(start, self.width)

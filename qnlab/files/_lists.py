@@ -207,16 +207,17 @@ def _respelt(moves: list[_Move], reading: Reading) -> list[_Move]:
     They are different states if a move leads from one to another, as with "Aa" and "AA". Otherwise it is not known.
     """
     sources, targets = ({move[side] for move in moves} for side in (0, 1))
-    if sources.isdisjoint(targets) and len(sources) == len(targets) > 1 and not reading.absorbing:
+    if sources.isdisjoint(targets) and len(sources) > 1:
+        rows, columns = sorted(sources, key=str), sorted(targets, key=str)
         with suppress(ModelError):
-            if not (
-                match := matched(rows := sorted(sources, key=str), columns := sorted(targets, key=str))
-            ).by_position:
+            if not (match := matched(rows, columns)).by_position:
                 names = dict(zip(rows, match.states)) | {
                     to: match.states[row] for to, row in zip(columns, match.places)
                 }
                 reading.notes.append(f"{shown(columns[0])} is read as {shown(names[columns[0]])}, and so on.")
                 return [move._replace(source=names[move.source], target=names[move.target]) for move in moves]
+        if len(targets) > 1 and all(re.search(r"(?i)^(to|next)\W|[\W_]next$", str(each)) for each in targets):
+            raise ModelError(f"it leads from {listed(rows, 3)} to {listed(columns, 3)}. Spell both columns alike.")
     key, alike = {state: spelling(str(state)) for state in sources | targets}, defaultdict(list)
     for state in dict.fromkeys(state for move in moves for state in move[:2]):
         alike[key[state]].append(state)
@@ -226,7 +227,7 @@ def _respelt(moves: list[_Move], reading: Reading) -> list[_Move]:
         if len(states) == 1:
             continue
         left, entered = ([state for state in states if state in side] for side in (sources, targets))
-        if len(left) == len(entered) == 1 and not (name in linked and reading.absorbing):
+        if len(left) == len(entered) == 1:
             same[entered[0]] = left[0]
         elif name not in linked and (len(name) > 1 or left != entered):
             raise ModelError(

@@ -42,6 +42,8 @@ def _whole_match(rows: list[Any], columns: list[Any], reading: Reading) -> Match
     match = matched(rows, columns)
     unheaded = [match.states[row] for row in sorted(set(range(len(rows))) - set(match.places))]
     never_entered, never_left = (unheaded, match.states[len(rows) :])[:: -1 if reading.transposed else 1]
+    for name in (name for name in never_left if re.fullmatch("states?|index|id|n|count", str(name), re.I)):
+        raise ModelError(f"the labels do not match: {shown(name)} has no row, and is hardly a state. Remove it.")
     if never_entered and not (reading.counts or reading.absorbing):
         raise ModelError(
             f"the labels do not match: {shown(never_entered[0])} is on one side only. Give every state both a row and "
@@ -72,6 +74,8 @@ def _without_totals(matrix: Matrix, reading: Reading) -> Matrix:
     down, across = totals(rows, columns)
     if across and down and not (len(body) > 2 and _are_sums(body)):
         return matrix  # a state may be called "all"
+    if across and reading.absorbing and not down and not all(_adds_up(row.cells) for row in body):
+        return matrix  # it is a state with no row
     if across and (rows or len(columns) > len(body)):
         reading.notes.append(f"The column {shown(columns[-1])} is left out.")
         body, columns = [row._replace(cells=row.cells[:-1]) for row in body], columns[:-1]
@@ -81,12 +85,13 @@ def _without_totals(matrix: Matrix, reading: Reading) -> Matrix:
     return Matrix(body, rows, columns)
 
 
-def _are_sums(body: list[Row]) -> bool:
-    def adds_up(cells: list[str]) -> bool:
-        if not is_number(cells[-1]):
-            return True
-        *parts, total = (value_of(cell, 0) if is_number(cell) else 0 for cell in cells)
-        return abs(sum(parts) - total) <= 0.05 * sum(map(abs, parts))
+def _adds_up(cells: list[str]) -> bool:
+    if not is_number(cells[-1]):
+        return True
+    *parts, total = (value_of(cell, 0) if is_number(cell) else 0 for cell in cells)
+    return abs(sum(parts) - total) <= 0.05 * sum(map(abs, parts))
 
-    across = all(adds_up(row.cells) for row in body[:-1][:40])
-    return across and (adds_up([row.cells[0] for row in body]) or adds_up(body[-1].cells))
+
+def _are_sums(body: list[Row]) -> bool:
+    across = all(_adds_up(row.cells) for row in body[:-1][:40])
+    return across and (_adds_up([row.cells[0] for row in body]) or _adds_up(body[-1].cells))

@@ -109,15 +109,21 @@ def printed_rows(rows: list[Row], lines: list[str]) -> list[Row]:
     options.sort(key=lambda option: len(option[1][0].cells) - option[2] != len(option[0]))  # square ones first
     for body, labelled, lead in options:
         for i in reversed(range(max(body[0] - 2, 0), body[0]) if lead else ()):
-            if cells := _in_labels(rows[i].cells, [row.cells[lead - 1] for row in labelled]):
+            cells = _in_labels(rows[i].cells, [row.cells[lead - 1] for row in labelled], len(labelled[0].cells) - lead)
+            if cells:
                 return _replaced(rows, [*body, i], [*labelled, rows[i]._replace(cells=cells)])
+    fitting = []
     for body, labelled, lead in options:
-        if abs((count := len(labelled[0].cells) - lead) - len(body)) < 2:
-            above = list(range(max(body[0] - 2, 0), body[0]))
-            return _replaced(
-                rows, body + above, labelled + [_heading(rows[i], count, lines, rows[body[0]]) for i in above]
-            )
-    return rows
+        count, above = len(labelled[0].cells) - lead, list(range(max(body[0] - 2, 0), body[0]))
+        headers = [_heading(rows[i], count, lines, rows[body[0]]) for i in above]
+        labels = {row.cells[lead - 1] for row in labelled if lead and is_text(row.cells[lead - 1])}
+        if any(labels.intersection(header.cells) and len(header.cells) - count in (0, 1) for header in headers):
+            return _replaced(rows, body + above, labelled + headers)  # though it is not square
+        # With no header to confirm it, a label ends in a number only if it must, to differ from the others.
+        stems = {re.sub(r"( -?\d+)+$", "", label) for label in labels}
+        needless = len(stems) == len(labels) and stems.isdisjoint(labels) and bool(labels)
+        fitting += [(body + above, labelled + headers)] * (abs(count - len(body)) < 2 and not needless)
+    return _replaced(rows, *fitting[0]) if fitting else rows
 
 
 def _replaced(rows: list[Row], places: list[int], new: list[Row]) -> list[Row]:
@@ -141,12 +147,13 @@ def _labellings(body: list[Row], runs: list[int], lines: list[str]) -> Iterator[
             labels = [" ".join(row.cells[index:-count]) for row in body]
             swallowed = (word for row, run in zip(body, runs) for word in row.cells[-run:-count])
             worded = not any(re.fullmatch(r"|-?\d+( -?\d+)+", label) for label in labels)
-            if worded and len(set(labels)) == len(labels) and all(map(is_whole, swallowed)):
+            spaced = count == min(runs) or all(label in lines[row.line - 1] for row, label in zip(body, labels))
+            if worded and spaced and len(set(labels)) == len(labels) and all(map(is_whole, swallowed)):
                 cells = ([*row.cells[:index], label, *row.cells[-count:]] for row, label in zip(body, labels))
                 yield [Row(row.line, each) for row, each in zip(body, cells)], index + 1
 
 
-def _in_labels(words: list[str], labels: list[str]) -> list[str]:
+def _in_labels(words: list[str], labels: list[str], count: int) -> list[str]:
     """A heading as the rows' labels, after a corner and before a total. Empty if it cannot be read so."""
     known, longest = Counter(map(spelling, labels)), max(len(label.split()) for label in labels) + 1
     for corner in range(min(_MOST_WORDS, len(words))):
@@ -158,7 +165,7 @@ def _in_labels(words: list[str], labels: list[str]) -> list[str]:
             cells.append(" ".join(words[start:end]))
             left[spelling(cells[-1])], start = left[spelling(cells[-1])] - 1, end
         if all(map(TOTAL.fullmatch, [*left.elements(), *words[start:]])) and len(words) - start < 2 <= len(cells):
-            return cells + words[start:]
+            return cells + words[start:] if len(cells) + len(words) - start == count + bool(corner) else []
     return []
 
 

@@ -89,6 +89,9 @@ def sample(seed):
     frame = pd.DataFrame(matrix[kind][:, order], names, [respelt(names[i]) for i in order])
     frame = frame if frame.columns.is_unique else frame.set_axis([names[i] for i in order], axis=1)
     options = {kind: True} if kind in ("rates", "counts") else {}
+    if size > 2 and rng.random() < 0.15:  # the last states absorb, and have no rows
+        kept = rng.integers(2, size)
+        frame, moves[kept:], options["absorbing"] = frame[:kept], 0, True
     return (
         any_of(TITLES) + any_of(WRITERS)(frame),
         options,
@@ -103,9 +106,12 @@ def is_read(seed):
         chain = qn.loads(text, **options)
     except qn.QnlabError:
         return False
-    rows = [list(map(str, chain.states)).index(name) for name in names]
-    assert len(chain) == len(names), text
-    close(chain.rates.toarray()[np.ix_(rows, rows)], rates, 1e-14)
+    # A state without a row keeps its column's spelling, and one that nothing enters may go unmentioned.
+    place = {respelt(name): i for respelt in RESPELT[::-1] for i, name in enumerate(names)}
+    rows = [place[str(state)] for state in chain.states]
+    close(chain.rates.toarray(), rates[np.ix_(rows, rows)], 1e-14)
+    close(chain.rates.sum(), rates.sum(), 1e-12)
+    assert len(set(rows)) == len(rows), text
     return True
 
 

@@ -141,6 +141,6 @@ def blocking(
                 width=1.3,
             ),
         ],
-        f"{centre.refill_share:.0%} of arrivals at s2 come by deblocking. Error with none constant: {gap_text(errors[0])}.",
+        f"{centre.refill_share:.0%} of arrivals at s2 are refills. Error with none constant: {gap_text(errors[0])}.",
         height=2.7,
     )

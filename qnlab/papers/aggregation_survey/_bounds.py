@@ -26,7 +26,7 @@ def printed_rule(most: float = 10, width: float = 2) -> Picture:
     return Picture(
         "The range that each group's probability can take, with the printed rule's upper bound inside it for two groups.",
         [Panel(marks, "group", "probability", ylim=(0, 1))],
-        f"Group 0: the rule gives {printed[0]:.4f}, but {sharp.upper[0]:.4f} is attainable.",
+        f"Group 0: the rule gives {printed[0]:.4f}, and the true maximum is {sharp.upper[0]:.4f}.",
         height=2.5,
     )
 

@@ -91,7 +91,12 @@ two_group_bound = Exercise(
 disks_alone = Exercise(
     "A second job lets the two disks overlap.",
     lambda: np.array(equivalent_server(computer(), ["disk1", "disk2"]).rates)[:2],
-    slips={"both disks work at once only if the jobs have picked different ones.": lambda: [3 + 2] * 2},
+    slips={
+        "both disks work at once only if the jobs have picked different ones.": lambda: [3 + 2] * 2,
+        "those are visits for each job that a user sends. Count them for each job that enters the disks.": lambda: (
+            np.array(equivalent_server(computer(), ["disk1", "disk2"]).rates)[:2] * 0.3 / 0.7
+        ),
+    },
 )
 overflow_capacity = Exercise("Stability depends on the mean rate alone; the tail depends on b.", _overflow_rate)
 place_the_buffers = Exercise(

@@ -69,7 +69,7 @@ def coupled_bands(
     return Picture(
         "Table 2's upper bound, its chained form, and a band that contains the exact p(0 | n1).",
         [Panel(marks, "n₁", "p(0 | n₁)")],
-        f"Smallest margin above the exact value: {gap_text((simple - idle).min())} for Table 2, "
-        f"{gap_text((chained - idle).min())} when chained.",
+        f"Margin above the exact value: {gap_text((simple - idle).min())} to {gap_text((simple - idle).max())} for "
+        f"Table 2, and {gap_text((chained - idle).min())} to {gap_text((chained - idle).max())} when chained.",
         height=2.6,
     )

@@ -62,7 +62,7 @@ def figure_3() -> Picture:
 
 
 def figure_4() -> Picture:
-    marks: list[Mark] = [*_server_3(5.4, 2.6), Text(6.6, 0.6, "N delay\nservers"), Text(4, 0.32, "⋮")]
+    marks: list[Mark] = [*_server_3(5.4, 2.6), Text(6.6, 0.6, "a server\nper job"), Text(4, 0.32, "⋮")]
     for y in (1.25, -0.6):
         marks += [Paths([[(2.6, 0), (2.6, y), (5.4, y), (5.4, 0)]]), *server(4, y, "u(n)/n", YELLOW, 0.58)]
     return diagram("Figure 4: servers 1 and 2 are replaced by N delay servers, each of rate u(n)/n.", marks, height=2)

@@ -36,7 +36,7 @@ def open_aggregate(arrival_rate: float = 0.4, routing: str = "condensed") -> Pic
     return Picture(
         "An open network, and how four jobs at R0 and R1 are shared, by the whole chain and by a closed aggregate.",
         [network_diagram(network, pair).panels[0], Panel(marks, "jobs at R0", "probability", ylim=(0, None))],
-        f"Error of the procedure over all states: {gap_text(aggregation_error(network, pair, matrix, max_jobs=8))}.",
+        f"Error over all states ({routing}): {gap_text(aggregation_error(network, pair, matrix, max_jobs=8))}.",
     )
 
 

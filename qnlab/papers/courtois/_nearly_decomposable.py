@@ -98,7 +98,7 @@ def time_scales(epsilon: float = 0.001, start: int = 2) -> Picture:
             Panel(slow, "steps", "probability", "Between the blocks", "x", ylim=(0, 1.03)),
         ],
         f"The second to fourth eigenvalues have sizes {sizes[1]:.6f}, {sizes[2]:.6f} and {sizes[3]:.4f}. "
-        f"Their terms fade in about {times[0]:,.0f}, {times[1]:,.0f} and {times[2]:,.0f} steps.",
+        f"Their terms fade in about {times[0]:.0f}, {times[1]:.0f} and {times[2]:.0f} steps.",
     )
 
 

@@ -128,7 +128,7 @@ def truncation() -> Picture:
     benches = [[_geometric_gap(_bench(3, phi, cut).chain, 3) for cut in cuts] for phi in (assembly_phi(3), 0.5)]
     panels = [
         Panel(
-            [Line(cuts, kept, "the hypothesis holds", 2), Line(cuts, broken, "a lone job is spared; φ = 0.5", 0)],
+            [Line(cuts, kept, "the hypothesis holds", 2), Line(cuts, broken, "it is broken", 0)],
             "cut off at",
             "summed gap",
             title,

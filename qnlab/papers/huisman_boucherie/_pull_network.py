@@ -46,7 +46,7 @@ def pull_and_push(items: int = 6, scv: int = 4) -> Picture:
     enough = Decomposition(built(push_ring, PLACES, scv))
     dots = [
         ratios(each.network.chain.states, each.network.chain.stationary(), each.product_form(), label, style)
-        for each, label, style in ((enough, "six items", Style(GREY, "", "o")), (parts, "", "product form"))
+        for each, label, style in ((parts, "", "product form"), (enough, "six items", Style(GREY, "", "o")))
     ]
     return Picture(
         "The stock on one shelf of the pull ring is the mirror image of the queue in its push twin.",

@@ -11,7 +11,22 @@ import numpy as np
 
 from ... import gap_text
 from ...checks import shown
-from ...display import ALERT, FILLS, GREY, Click, Discs, Line, Mark, Panel, Paths, Picture, Shapes, Text, bars
+from ...display import (
+    ALERT,
+    FILLS,
+    GREY,
+    Click,
+    Discs,
+    Line,
+    Mark,
+    Panel,
+    Paths,
+    Picture,
+    Shapes,
+    Style,
+    Text,
+    bars,
+)
 from ...errors import ModelError, NotApplicable, TooLarge
 from ._graphs import Edge, Point, clique, cliques_of, edges, full_graph, points, without_edges
 from ._jackson import Jackson
@@ -105,11 +120,14 @@ def edge_marks(graph: nx.Graph, shaded: Iterable[Any] = (), forbidding: Forbiddi
     return [*marks, *_axes(states)]
 
 
-def state_discs(graph: nx.Graph, p: np.ndarray, fills: Any = "white") -> Discs:
+def state_discs(graph: nx.Graph, p: np.ndarray) -> Discs:
     """The states, with areas in proportion to `p`."""
     states = points(graph)
-    radii = np.maximum(0.3 * np.sqrt(p / p.max()), np.where(np.array(fills) == "white", 0.05, 0.13))
-    return Discs(place(states), radii, fills, values=p, names=[*map(str, states)])
+    return Discs(place(states), _radii(p), values=p, names=[*map(str, states)])
+
+
+def _radii(p: np.ndarray) -> np.ndarray:
+    return np.maximum(0.3 * np.sqrt(p / p.max()), 0.05)
 
 
 def graph_picture(network: Jackson, graph: nx.Graph) -> Picture:
@@ -145,7 +163,10 @@ def _picture(network: Jackson, graph: nx.Graph, forbidding: Forbidding | None) -
     fills = [FILLS[2] if each > 0 else FILLS[0] if each < 0 else "white" for each in excess]
     note = f"Summed gap to (6): {gap_text(np.abs(true - formula).sum())}. "
     note += f"States out of balance: {np.count_nonzero(excess)} of {len(chain)}."
-    marks = [*edge_marks(graph, cliques_of(graph, network.closed).L0, forbidding), state_discs(graph, true, fills)]
+    marks, faulty = edge_marks(graph, cliques_of(graph, network.closed).L0, forbidding), np.flatnonzero(excess)
+    halos = [fills[row] for row in faulty]
+    marks += [Discs(place(points(graph))[faulty], _radii(true)[faulty] + 0.11, halos, halos)] * bool(halos)
+    marks.append(state_discs(graph, true))
     faults = {FILLS[2]: "too much flows in", FILLS[0]: "too little flows in"}
     marks += [Discs([], 0, fill, label=name) for fill, name in faults.items() if fill in fills]
     if len(pieces) > 1:
@@ -162,7 +183,7 @@ def _picture(network: Jackson, graph: nx.Graph, forbidding: Forbidding | None) -
             bars(numbers[chosen], true[order][chosen], color=fill)
             for chosen, fill in ((excess[order] > 0, FILLS[2]), (excess[order] < 0, FILLS[0]))
         ),
-        Line(numbers, formula[order], "formula (6)", "product form", False),
+        Line(numbers, formula[order], "formula (6)", Style("black", "", "x"), False),
     ]
     return Picture(
         "The graph of allowed moves with states sized by probability, and each state's probability by the chain and by (6).",
