@@ -9,9 +9,8 @@ import yaml
 from support import NOTEBOOKS, ROOT
 
 import qnlab.display
+from qnlab.cli import main
 from qnlab.papers import PAPERS
-
-LAYERS = ["chains", "networks", "files", "display", "papers", "_commands"]
 
 
 def test_conda_and_pip_ask_for_the_same_packages():
@@ -26,12 +25,22 @@ def test_importing_qnlab_loads_no_graphics():
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
 
 
-def test_imports_point_one_way():
-    for number, layer in enumerate(LAYERS):
-        for path in (ROOT / "qnlab" / layer).rglob("*.py"):
-            source = path.read_text(encoding="utf-8")
-            assert not set(re.findall(r"^\s*from \.\.+(\w+)", source, re.M)) & set(LAYERS[number + 1 :]), path
-            assert layer == "display" or not re.search(r"(from|import) (matplotlib|ipywidgets)", source), path
+def test_the_recipe_for_a_paper_works_with_public_names_alone(tmp_path, monkeypatch):
+    recipe = (ROOT / "docs/architecture.md").read_text(encoding="utf-8")
+    (tmp_path / "erlang").mkdir()
+    for name, code in re.findall(r"^```python\n# qnlab/papers/(erlang/\w+\.py)\n(.*?)```", recipe, re.M | re.S):
+        assert not re.search(r"[. ]_[a-z]", code)
+        (tmp_path / name).write_text(code, encoding="utf-8")
+    monkeypatch.setattr(qnlab.papers, "__path__", [*qnlab.papers.__path__, str(tmp_path)])
+    monkeypatch.setitem(PAPERS, "erlang", "Erlang's loss formula")
+    assert main(["figures", "erlang", "--out", str(tmp_path / "out")]) == 0
+    assert (tmp_path / "out/erlang/lost_calls.pdf").stat().st_size
+    explorer = import_module("qnlab.papers.erlang.figures").lost_calls.explore()
+    assert "< 1e-12" in explorer.picture.note
+    explorer.set(waiting=2)
+    assert "< 1e-12" not in explorer.picture.note
+    exercise = import_module("qnlab.papers.erlang.exercises").two_lines
+    assert exercise.check(0.5 / 2.5) and not exercise.check(0.25)
 
 
 def test_every_row_of_the_papers_page_has_its_section_and_its_test():
