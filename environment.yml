@@ -20,7 +20,7 @@ dependencies:
   - latex2mathml>=3.77
   # For the tests
   - pytest>=8.0
-  - pytest-xdist>=3.5
+  - pytest-xdist>=3.8
   - nbval>=0.11
   - hypothesis>=6.100
   - mpmath>=1.3

@@ -92,7 +92,18 @@ def main(arguments: "list[str]") -> None:
     if name == "test":
         os.chdir(ROOT)
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the tests already use every core
-        command = ["-m", "pytest", "-n", "auto", "--maxprocesses", "4", "--dist", "loadscope", *rest]
+        command = [
+            "-m",
+            "pytest",
+            "-n",
+            "auto",
+            "--maxprocesses",
+            "4",
+            "--dist",
+            "loadscope",
+            "--no-loadscope-reorder",
+            *rest,
+        ]
     elif name == "refresh":
         command = [str(ROOT / "tools" / "refresh_notebooks.py"), *rest]
     else:
