@@ -147,7 +147,7 @@ def matched(rows: Sequence[Any], columns: Sequence[Any]) -> Match:
                 f"the rows are {listed(rows, 4)} and the columns {listed(columns, 4)}. They may be matched by these "
                 "numbers, or by the order in which they stand, and the two differ. Give both sides the same labels."
             )
-        if any(directed) or all(affixes):
+        if any(directed) or (all(affixes) and not all(map(str.isdigit, bare[0]))):
             names = list(
                 map(state_named, bare[0] + [text for text, place in zip(bare[1], places) if place >= len(rows)])
             )

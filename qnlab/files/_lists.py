@@ -11,7 +11,7 @@ from .._matching import matched, spelling, time_of
 from .._names import is_whole, state_named
 from ..checks import listed, shown
 from ..errors import ModelError
-from ._numbers import is_number
+from ._numbers import is_number, value_of
 from ._reading import Reading, Row, Table, check_states
 
 TOTAL = re.compile(r"((row|col|column|grand)[ _]?)?(total|sum)s?:?|All|Σ", re.I)
@@ -174,9 +174,21 @@ def list_table(rows: list[Row], header: Row | None, reading: Reading) -> Table:
     return table
 
 
+def _margin(rows: list[Row], wanted: list[int]) -> str:
+    """The name of the totals, if a line such as "Total, Total" holds the sum of all the moves. A state may be "total"."""
+    lines = [[row.cells[i] for i in wanted] for row in rows if len(row.cells) > max(wanted) and not row.comment]
+    for source, target, *total in lines[-3:] if len(wanted) == 3 else ():
+        if source == target and TOTAL.fullmatch(source) and is_number(total[0]):
+            parts = [value_of(cell, 0) for *ends, cell in lines if source not in ends and is_number(cell)]
+            if len(parts) > 1 and abs(sum(parts) - value_of(total[0], 0)) <= 0.01 * sum(parts) and total[0] != "1":
+                return source
+    return ""
+
+
 def _moves(rows: list[Row], wanted: list[int], headed: set[int], reading: Reading) -> list[_Move]:
     moves, remarks, named = [], [], cache(state_named)
     targets = {cell for row in rows for cell in row.cells[wanted[1] : wanted[1] + 1]}
+    margin = _margin(rows, wanted)
     for row in rows:
         cells = [row.cells[i] if i < len(row.cells) else "" for i in wanted]
         filled = [i for i, cell in enumerate(row.cells) if cell]
@@ -184,7 +196,7 @@ def _moves(rows: list[Row], wanted: list[int], headed: set[int], reading: Readin
             continue
         if len(filled) == 1 and not is_number(re.split(r"[\s,;|]", row.cells[filled[0]])[-1]):
             remarks.append(row)
-        elif not all(cells[:2]) and any(TOTAL.fullmatch(cell) for cell in row.cells):
+        elif (not all(cells[:2]) and any(map(TOTAL.fullmatch, row.cells))) or (margin and margin in cells[:2]):
             reading.notes.append(f"The total on line {row.line} is left out.")
         elif not all(cells):
             raise ModelError(f"line {row.line} should have a state, a state and a number, but has {listed(row.cells)}.")

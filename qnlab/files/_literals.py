@@ -162,7 +162,7 @@ def _called(call: Group, reading: Reading, known: dict[str, Any]) -> Matrix | li
     wrappers = (
         r"as(array|matrix)|array|[Mm]atrix|mat|tensor|Tensor|MatrixForm|N|\w+MarkovProcess|DataFrame|new|sparse|Array"
     )
-    settings = {"dtype", "index", "columns", "states", "name", "byrow", "device", "copy", *_MATRICES}
+    settings = {"dtype", "index", "columns", "states", "name", "byrow", "device", "copy", "shape", *_MATRICES}
     if not re.fullmatch(wrappers, name) or set(named) - settings or (name == "DataFrame" and len(call.items) > 1):
         raise ModelError(f"it calls {shown(call.head)}, and nothing that is pasted is run. Paste the array itself.")
     if named.get("byrow", "T") not in _TRUE and not reading.transposed:

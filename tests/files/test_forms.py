@@ -102,6 +102,7 @@ LABELLED = {
     },
     "list, later state first": "next,current,p\n" + re.sub(r"(\w),(\w),", r"\2,\1,", MOVES),
     "list with a total": "from,to,probability\n" + MOVES + "Total,,3\n",
+    "list with margins": "from,to,probability\n" + MOVES + "a,All,1\nb,All,1\nc,All,1\nAll,All,3\n",
     "list with counts beside": "from,to,n,probability\n" + re.sub(r",(0\.\d+)", r",10,\1", MOVES),
     "list with remarks": "from,to,probability,note\n" + MOVES.replace("0.3\n", "0.3,a guess\n"),
     "list, capitals on one side": "from,to,probability\n" + re.sub(r",(\w),", lambda to: to[0].upper(), MOVES),
