@@ -12,6 +12,7 @@ _MAX_CHARACTERS = 5_000_000
 _PROMPT = re.compile(r" *(?:>>>|>>|In ?\[\d+\]:=?|julia>|octave:\d+>|sage:|>(?= +[A-Za-z(]))(?: +|$)")
 _CONTINUED = re.compile(r" *(?:\.\.\.:?|\+)(?: +|$)")
 _OUTPUT = re.compile(r"^ *Out ?\[\d+\](?://\w+)?[:=]| *// ?(?:MatrixForm|TableForm|N)\b", re.M)
+_NAMERS = ("rownames", "colnames", "dimnames")
 _ASSIGNED = r"(?:[\w.()]+ *(?:=|<-|:=|:(?= *[\w.]+ *=))\s*){0,3}"
 _CALLS = r"(?:[A-Za-z][\w.:]*[(\[]\s*)"
 _NESTED = rf"[\[({{]\s*{_CALLS}?[\[({{]|\{{\s*['\"\w(]"
@@ -59,59 +60,44 @@ def literal(text: str, reading: Reading) -> Matrix | list[Row] | None:
         )
     reading.skipped(titles)
     statements = list(Parser(text[begin:], text.count("\n", 0, begin) + 1).statements())
-    return _Program(statements, reading).array()
+    return _array(statements, reading)
 
 
-class _Program:
-    """Statements that give one array, and perhaps lists of labels for it."""
+def _only_shows(value: Any) -> bool:
+    if isinstance(value, Group) and value.head in ("print", "disp", "display"):
+        return all(isinstance(each, Name) for each in value.items)
+    return isinstance(value, Name)
 
-    def __init__(self, statements: list[Statement], reading: Reading) -> None:
-        self.reading, self.known, self.arrays = reading, dict[str, Any](), list[Statement]()
-        for statement in statements:
-            _, targets, value = statement
-            shows = (
-                isinstance(value, Group)
-                and value.head in ("print", "disp", "display")
-                and all(isinstance(each, Name) for each in value.items)
-            )
-            if targets and (
-                isinstance(value, str) or labels_in(value, self.known) or getattr(value, "head", "") == "list"
-            ):
-                for target in targets:
-                    self.known[target.head if isinstance(target, Group) else target] = (
-                        self.known.get(value, value) if isinstance(value, Name) else value
-                    )
-                    if isinstance(target, Group) and target.head not in (
-                        "rownames",
-                        "colnames",
-                        "dimnames",
-                        "row.names",
-                    ):
-                        self.arrays.append(statement)
-            elif targets or not (shows or isinstance(value, Name)):
-                self.arrays.append(statement)
 
-    def array(self) -> Matrix | list[Row]:
-        if not self.arrays:
-            raise ModelError(NO_TABLE)
-        first, *others = self.arrays
-        if others and all(
-            isinstance(each.value, Group) and not each.value.head and not each.targets for each in others
-        ):
-            value = Group(
-                items=[each.value for each in self.arrays], line=first.line
-            )  # each row in brackets of its own
-        elif others:
+def _sorted_out(statements: list[Statement]) -> tuple[list[Statement], dict[str, Any]]:
+    """The statements that may give numbers, and the sizes and labels that the others give names to."""
+    arrays, known = [], dict[str, Any]()
+    for statement in statements:
+        _, targets, value = statement
+        names = [target.head if isinstance(target, Group) else target for target in targets]
+        plain = all(target.head in _NAMERS for target in targets if isinstance(target, Group))
+        labels = isinstance(value, str) or labels_in(value, known) or getattr(value, "head", "") == "list"
+        if targets and plain and labels:
+            known |= dict.fromkeys(names, known.get(value, value) if isinstance(value, Name) else value)
+        elif targets or not _only_shows(value):
+            arrays.append(statement)
+    return arrays, known
+
+
+def _array(statements: list[Statement], reading: Reading) -> Matrix | list[Row]:
+    arrays, known = _sorted_out(statements)
+    if not arrays:
+        raise ModelError(NO_TABLE)
+    (line, _, value), *others = arrays
+    for each in others:
+        if each.targets or not isinstance(each.value, Group) or each.value.head:
             raise ModelError(
-                f"line {others[0].line} goes on after the array, and nothing that is pasted is run. Paste one array alone."
+                f"line {each.line} goes on after the array, and nothing that is pasted is run. Paste one array alone."
             )
-        else:
-            value = first.value
-        found = interpreted(value, self.reading, self.known)
-        sides = [labels_in(self.known.get(name), self.known) for name in ("rownames", "colnames")]
-        sides = sides if any(sides) else labels_of_sides(self.known, self.known)
-        return (
-            with_labels(found, *sides)
-            if any(sides) and not (isinstance(found, Matrix) and (found.rows or found.columns))
-            else found
-        )
+    if others:  # each row stands in brackets of its own
+        value = Group(items=[each.value for each in arrays], line=line)
+    found = interpreted(value, reading, known)
+    if isinstance(found, Matrix) and (found.rows or found.columns):
+        return found
+    sides = [labels_in(known.get(name), known) for name in ("rownames", "colnames")]
+    return with_labels(found, *(sides if any(sides) else labels_of_sides(known, known))) if found else found

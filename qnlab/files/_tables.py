@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+from .._matching import only_numbered
 from .._names import is_whole
 from ..chains import Chain
 from ..checks import listed
@@ -31,41 +32,41 @@ def read_rows(rows: list[Row], reading: Reading) -> Chain:
 
 
 def _read_body(above: list[Row], body: list[Row], below: list[Row], reading: Reading) -> Chain:
-    used = sorted({i for row in body[:1000] for i, cell in enumerate(row.cells[:30]) if cell})
-    moves = (
-        [row._replace(cells=[row.cells[i] for i in used if i < len(row.cells)]) for row in body]
-        if len(used) == 3
-        else []
-    )
+    """Three columns without headings may be a matrix or a list. The matrix is tried first."""
+    moves = _in_three_columns(body)
     if moves and _names_states(moves):
         return _as_list(above, moves + below, reading)
     numbered = bool(moves) and all(len(row.cells) == 3 and all(map(is_whole, row.cells[:2])) for row in moves)
-    # A faulty matrix has a diagonal, so it would show a move from a state to itself, or a rate of 0 or less.
-    positive = numbered and all(re.match(r"[0.,]*[1-9]", row.cells[2]) for row in moves)
-    ends = [{int(row.cells[side]) for row in moves} for side in (0, 1)] if numbered else []
-    closed = (
-        positive
-        and ends[0] == ends[1]
-        and sorted(ends[0]) in (list(range(len(ends[0]))), list(range(1, len(ends[0]) + 1)))
-    )
+    sound = numbered and _is_sound_list(moves)
     trial, table = replace(reading, notes=[]), None
     try:
         table = matrix_table(matrix_in(Grid(above, body, below, trial)), trial)
         chain = chain_of(table, trial)
     except ModelError as error:
-        if (numbered and table is None and len(body) != 3) or (
-            closed and all(row.cells[0] != row.cells[1] for row in moves)
-        ):
+        no_matrix = numbered and table is None and len(body) != 3
+        # A faulty matrix has a diagonal, which as a list would often be a move from a state to itself.
+        if no_matrix or (sound and all(row.cells[0] != row.cells[1] for row in moves)):
             return _as_list(above, moves + below, reading)
-        raise ModelError(
-            error.args[0] + ' If it is a list of moves, head it "from, to, rate".' * closed, **error.options
-        ) from None
-    if closed and reading.counts:
-        raise ModelError(
-            'it may be a matrix of counts or a list of moves. Label its rows, or head it "from, to, count".'
-        )
+        hint = ' If it is a list of moves, head it "from, to, rate".' * sound
+        raise ModelError(error.args[0] + hint, **error.options) from None
+    if sound and reading.counts:
+        raise ModelError('it may be a matrix of counts or a list. Label its rows, or head it "from, to, count".')
     reading.notes += trial.notes
     return chain
+
+
+def _in_three_columns(body: list[Row]) -> list[Row]:
+    used = sorted({i for row in body[:1000] for i, cell in enumerate(row.cells[:30]) if cell})
+    if len(used) != 3:
+        return []
+    return [row._replace(cells=[row.cells[i] for i in used if i < len(row.cells)]) for row in body]
+
+
+def _is_sound_list(moves: list[Row]) -> bool:
+    """Whether its rates are positive, and it enters and leaves each of the states 0, 1, 2 ... or 1, 2, 3 ..."""
+    sources, targets = ({int(row.cells[side]) for row in moves} for side in (0, 1))
+    positive = all(re.match(r"[0.,]*[1-9]", row.cells[2]) for row in moves)
+    return positive and sources == targets and only_numbered(sorted(sources))
 
 
 def _as_list(above: list[Row], moves: list[Row], reading: Reading) -> Chain:
@@ -137,23 +138,12 @@ def _differs(title: Row, row: Row) -> bool:
 
 
 def _is_remark(row: Row, before: Row, typical: Row, headings: set[str]) -> bool:
-    (values, words), label = _tally(row), next(filter(None, row.cells))
-    if (
-        label in headings
-        or (_tally(before), len(before.cells)) == ((values, words), len(row.cells))
-        or TOTAL.fullmatch(label)
-        or values > words
-        or values > 2
-    ):
+    (values, words), (usual_values, usual_words) = _tally(row), _tally(typical)
+    label = next(filter(None, row.cells))
+    like_the_last = (_tally(before), len(before.cells)) == ((values, words), len(row.cells))
+    if label in headings or TOTAL.fullmatch(label) or like_the_last or values > min(words, 2):
         return False
-    unlabelled = not _tally(typical)[1]
-    short = len(row.cells) != len(typical.cells) and values < _tally(typical)[0]
-    return (
-        words > 2
-        and words > _tally(typical)[1] + 1
-        or unlabelled
-        and is_text(label)
-        and not is_whole(typical.cells[0])
-        or short
-        or (row.line > before.line + 1 and values < _tally(typical)[0])
-    )
+    wordy = words > max(2, usual_words + 1)
+    only_label = not usual_words and is_text(label) and not is_whole(typical.cells[0])
+    set_apart = len(row.cells) != len(typical.cells) or row.line > before.line + 1
+    return wordy or only_label or (set_apart and values < usual_values)
