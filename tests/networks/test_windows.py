@@ -102,3 +102,9 @@ def test_a_line_with_several_near_bottlenecks_settles():
     rates = [1.74, 1.41, 1.7, 0.69, 1.38, 1.23, 0.74, 0.74, 1.6, 0.68, 0.85, 0.89, 0.77, 0.82, 1.4, 0.79, 1.07]
     found = qn.windows(line(0.5, rates, [9, 4, 8, 4, 8, 3, 5, 9, 7, 6, 1, 9, 7, 4, 4, 8, 6]), max_steps=60)
     close(found.system_throughput, 0.5 * found["s0"].marginal[:-1].sum(), relative=1e-6)
+
+
+def test_places_near_the_door_are_undervalued():
+    door, inside = (line(1, [1] * 5, capacities) for capacities in ([4, 2, 2, 2, 3], [2, 4, 3, 2, 2]))
+    assert qn.windows(door).system_throughput < qn.windows(inside).system_throughput
+    assert qn.solve_chain(door).system_throughput > qn.solve_chain(inside).system_throughput

@@ -166,3 +166,15 @@ def test_takahashis_iteration_can_swing_for_ever():
     cycle = qn.Chain(np.eye(4)[[2, 3, 1, 0]])
     steps = list(itertools.islice(qn.takahashi_steps(cycle, qn.Partition.by(cycle, "state // 2"), [4, 1, 3, 2]), 104))
     close([steps[101], steps[103]], [[0.2, 0.3, 0.2, 0.3], [0.3, 0.2, 0.3, 0.2]], 1e-13)
+
+
+def test_weak_coupling_needs_two_rounds_unless_the_start_has_the_right_shape():
+    chain = survey.throttled_server(coupling=1e-14)
+    modes, truth = qn.Partition.by(chain, "mode"), chain.stationary()
+
+    def errors(start):
+        steps = list(itertools.islice(qn.takahashi_steps(chain, modes, start), 4))
+        return [np.abs(step / truth - 1).max() for step in steps[1::2]]
+
+    first, second = errors(1 + chain.values("n"))
+    assert first > 0.1 and second < 1e-12 and errors(np.ones(len(chain)))[0] < 1e-12

@@ -156,3 +156,13 @@ def test_the_exercises_take_rounded_answers_and_refuse_careless_ones():
     ring = np.diag(1 - X.min() / X) + np.roll(np.diag(X.min() / X), 1, axis=1)
     assert exercises.ring_routing.check(ring.round(3)) and exercises.ring_routing.check(np.floor(1000 * ring) / 1000)
     assert not exercises.ring_routing.check(np.roll(np.eye(3), 1, axis=1))
+
+
+def test_the_error_stays_if_a_link_starts_from_a_state_as_rare_as_epsilon():
+    for epsilon in (1e-4, 1e-8):
+        moves = np.zeros((4, 4))
+        moves[[0, 1, 0, 2, 1, 3], [1, 0, 2, 1, 3, 0]] = [epsilon, 0.5, epsilon, epsilon, epsilon, epsilon**2]
+        chain = qn.Chain(moves)
+        blocks = qn.Partition.by(chain, lambda state: max(state, 1))
+        close(chain.stationary(), np.array([1, 0, 1, 4]) / 6, 10 * epsilon)
+        close(courtois.folded_solution(chain, blocks, "diagonal"), np.array([1, 0, 1, 2]) / 4, 10 * epsilon)

@@ -258,3 +258,26 @@ def test_nearly_exponential_service_mends_the_counts_but_not_the_phases():
         < 0.1
         < parts.gap()
     )
+
+
+def test_the_plain_product_needs_7_21_at_the_borders():
+    node = hb.Node(
+        0,
+        global_state=lambda n: n,
+        arrivals={"job": lambda n: [(n + 1, 1)], "signal": lambda n: [(n - 1, 1)]},
+        departures={"job": lambda n: [(n - 1, 1)]},
+        allowed=lambda n: 0 <= n <= 3,
+    )
+    network = hb.Interaction({"q": node}, {"q": {"outside": 1}}, arrivals={"q:job": 3, "q:signal": 1})
+    parts = hb.Decomposition(network, {"q": {"job": 1.5, "signal": 2}}, f=1)
+    assert parts.local["q"].quasi_reversible(generalised=True)
+    assert [bool(each) for each in parts.hypotheses()] == [True, True, True, False]
+    close(parts.product_form(), np.full(4, 1 / 4), 1e-12)
+    close(network.chain.stationary(), np.array([8, 12, 18, 27]) / 65, 1e-12)
+
+
+def test_lemma_7_5_7_with_an_empty_bin():
+    phi, alpha = hb.assembly_phi(3), hb.assembly_alpha(3)
+    parts = hb.Decomposition(hb.assembly(), hb.assembly_rates(phi))
+    rows = [parts.local["bench"].chain.index(u) for u in [(0, 2), (2, 0), (2, 1)]]
+    close(parts.global_process.reversed_rates("bench", "1")[rows], [0, phi / alpha, 1 / alpha], 1e-8)
