@@ -5,7 +5,7 @@ from support import CASES, close, random_split, reference, seeds
 
 import qnlab as qn
 from qnlab.papers import courtois
-from qnlab.papers.courtois import _matrix_of_a_network, exercises, figures
+from qnlab.papers.courtois import _generalizations, _matrix_of_a_network, exercises, figures
 
 THREE = ["R0", "R1", "R2"]
 
@@ -116,11 +116,15 @@ def test_theorem_4():
 
 
 def test_exact_departure_rates_do_not_make_exact_aggregates():
-    (fixed, condensed, tilted), (variable,) = (
+    (fixed, condensed, tilted, by_jobs), (variable,) = (
         [line.y for line in panel.marks] for panel in figures.conjecture().panels
     )
-    assert max(fixed[0], condensed[0], tilted[0], variable[0]) < 1e-13 and min(fixed[1:]) > 0.1
+    assert variable[0] < 1e-13 and min(fixed) > 0.1
     close([condensed[2], tilted[2], variable[3]], [0.021, 0.064, 0.054], 5e-4)
+    close(by_jobs[1:], [0.0021, 0.0069, 0.0171], 5e-5)
+    network, rule = courtois.exponential_network(), courtois.avoiding_queues(0)
+    for rates in (None, _generalizations._rates_by_jobs(network, rule)):
+        assert _generalizations._state_by_state_error(network, rule, rates) < 1e-13
 
 
 def test_theorem_2_needs_a_fixed_routing_as_well_as_product_form():

@@ -24,7 +24,7 @@ def printed_rule(most: float = 10, width: float = 2) -> Picture:
         Line(groups, printed, 'the printed "upper bound"', 0, False),
     ]
     return Picture(
-        "The range that each group's probability can take, with the printed rule's upper bound inside it for two groups.",
+        "The range that each group's probability can take, and the printed rule's upper bound, which can fall inside it.",
         [Panel(marks, "group", "probability", ylim=(0, 1))],
         f"Group 0: the rule gives {printed[0]:.4f}, and the true maximum is {sharp.upper[0]:.4f}.",
         height=2.5,

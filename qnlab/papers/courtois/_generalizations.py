@@ -96,16 +96,16 @@ def _state_by_state(network: Network, rule: Rule, jobs: int, tilt: Any) -> tuple
 
 
 def _state_by_state_error(network: Network, rule: Rule, rates: np.ndarray | None) -> float:
-    """With `rates`, each aggregate's routing is tilted until its departure rates are in proportion to them."""
+    """With `rates`, each aggregate's routing is tilted until its departure rates are in proportion to `rates[jobs]`."""
 
-    def miss(tilt: np.ndarray, jobs: int) -> np.ndarray:
+    def miss(tilt: np.ndarray, jobs: int, wanted: np.ndarray) -> np.ndarray:
         part, routing = _state_by_state(network, rule, jobs, tilt)
-        return np.diff(np.log(solve_chain(part, routing=routing).column("throughput") / rates))
+        return np.diff(np.log(solve_chain(part, routing=routing).column("throughput") / wanted))
 
     chain = network.chain(routing=rule)
     given = np.ones(len(chain))
     for jobs in range(1, (total := sum(chain.states[0])) + 1):
-        found = None if rates is None else root(miss, [0, 0], args=(jobs,), tol=1e-12)
+        found = None if rates is None else root(miss, [0, 0], args=(jobs, rates[jobs]), tol=1e-12)
         if found and np.abs(found.fun).max() > 1e-8:
             raise NotConverged(f"no tilt was found that gives the aggregate of {jobs} jobs the exact rates.")
         part, routing = _state_by_state(network, rule, jobs, found.x if found else [0, 0])
@@ -114,21 +114,36 @@ def _state_by_state_error(network: Network, rule: Rule, rates: np.ndarray | None
     return float(np.abs(disaggregate(chain, Partition.by(chain, "R3"), given) - chain.stationary()).sum())
 
 
+def _rates_by_jobs(network: Network, rule: Rule) -> np.ndarray:
+    """[jobs in the aggregate, server]: the part of the true departure rate that falls while it holds so many."""
+    chain = network.chain(routing=rule)
+    counts, stations = np.array(chain.states)[:, :3], [network.stations[name] for name in THREE]
+    rates = np.minimum(counts, [each.servers for each in stations]) * [each.rate for each in stations]
+    return np.transpose([np.bincount(counts.sum(axis=1), chain.stationary() * each) for each in rates.T])
+
+
 def conjecture(network: Network | None = None) -> Picture:
-    network, aversions, scvs = network or exponential_network(), [0, 0.5, 1, 1.5], [1, 2, 4, 8, 16]
+    network, aversions, scvs = network or exponential_network(), [0.25, 0.5, 1, 1.5], [1, 2, 4, 8, 16]
     errors = []
     for aversion in aversions:
         rule = avoiding_queues(aversion, routing=network.routing_matrix())
-        rates = solve_chain(network, routing=rule).column("throughput")[:3]
+        by_jobs = _rates_by_jobs(network, rule)
+        rates = by_jobs.sum(axis=0)
         fixed = aggregation_error(network, THREE, np.tile(rates / rates.sum(), (3, 1)), rule=rule)
-        errors.append([fixed, *(_state_by_state_error(network, rule, each) for each in (None, rates))])
-    names = ["fixed routing, exact rates", "condensed in each state", "the same, tilted to the exact rates"]
+        targets = (None, np.broadcast_to(rates, by_jobs.shape), by_jobs)
+        errors.append([fixed, *(_state_by_state_error(network, rule, each) for each in targets)])
+    names = [
+        "fixed routing, exact rates",
+        "condensed in each state",
+        "the same, tilted to the exact rates",
+        "tilted for each number of jobs",
+    ]
     avoiding = [Line(aversions, column, names[i], i) for i, column in enumerate(np.transpose(errors).round(9))]
     variable = [aggregation_error(with_variable_server(network, scv, "fcfs"), THREE) for scv in scvs]
     return Picture(
         "Aggregates with the exact departure rates have an error, both where jobs avoid queues and at a variable first-come server.",
         [
-            Panel(avoiding, "aversion to queues", "summed error", "Jobs avoid queues", ylim=(-0.02, None)),
+            Panel(avoiding, "aversion to queues", "summed error", "Jobs avoid queues", "y"),
             Panel(
                 [Line(scvs, np.round(variable, 9), names[0], 0)],
                 "scv at R0",
@@ -138,7 +153,7 @@ def conjecture(network: Network | None = None) -> Picture:
                 ylim=(-0.002, None),
             ),
         ],
-        "At aversion 1 the three errors are {:.2g}, {:.2g} and {:.2g}. ".format(*errors[2])
+        "At aversion 1 the four errors are {:.2g}, {:.2g}, {:.2g} and {:.2g}. ".format(*errors[2])
         + f"At an scv of 8 it is {variable[3]:.2g}.",
         height=2.6,
     )
