@@ -281,3 +281,30 @@ def test_lemma_7_5_7_with_an_empty_bin():
     parts = hb.Decomposition(hb.assembly(), hb.assembly_rates(phi))
     rows = [parts.local["bench"].chain.index(u) for u in [(0, 2), (2, 0), (2, 1)]]
     close(parts.global_process.reversed_rates("bench", "1")[rows], [0, phi / alpha, 1 / alpha], 1e-8)
+
+
+def test_7_19_needs_a_constant_if_some_combinations_cannot_be_reached():
+    flipping = hb.Node(
+        (1, 0),
+        global_state=lambda x: x[0],
+        arrivals={"job": lambda x: [((x[0] + 1, x[1]), 1)]},
+        departures={"job": lambda x: [((x[0] - 1, 1 - x[1]), x[0])]},
+        allowed=lambda x: x[0] <= 1,
+    )
+    network = hb.Interaction({"a": flipping, "b": flipping}, {"a": {"b": 1}, "b": {"a": 1}}, start={"b": (0, 0)})
+    parts = hb.Decomposition(network)
+    assert parts.hypotheses() and len(parts.global_process.chain) * 2 * 2 == 8
+    close([parts.product_form(), network.chain.stationary()], np.full((2, 4), 1 / 4), 1e-12)
+
+
+@pytest.mark.parametrize(("first", "second", "right"), [(2, 2, True), (4, 4 / 3, False), (1, 1, False)])
+def test_the_exercise_on_a_node_checks_each_phase(first, second, right):
+    node = hb.Node(
+        (0, 0),
+        global_state=sum,
+        arrivals={"job": lambda x: [((x[0] + 1, x[1]), 1)]},
+        departures={"job": lambda x: [((x[0], x[1] - 1), second * x[1])]},
+        internal=lambda x: [((x[0] - 1, x[1] + 1), first * x[0])],
+        allowed=lambda x: sum(x) <= 3,
+    )
+    assert bool(exercises.own_node.check(node)) == right

@@ -92,7 +92,7 @@ def assembly_gap(beta: float = 3, phi: float = 0.5) -> Picture:
 @cache
 def _producer_parts(pause: float, lemma: bool) -> tuple[np.ndarray, float, float, str]:
     phi = assembly_phi(4) if lemma else 0.15
-    network = assembly(4, phi, pause, cut=24)
+    network = assembly(4, phi, pause, cut=20)
     parts, p = Decomposition(network, assembly_rates(phi)), network.chain.stationary()
     units = np.array([x.bench[0] for x in network.chain.states])
     resting = np.bincount(units, p * network.chain.values(lambda x: x.first == "resting")) / np.bincount(units, p)

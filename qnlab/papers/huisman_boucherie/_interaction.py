@@ -94,8 +94,8 @@ class Interaction:
     @cached_property
     def chain(self) -> Chain:
         """The whole network. A state has a field with each node's detailed state."""
-        found, nodes = self._network, self._nodes
-        return Chain(found.rates, [self._State._make(n.states[i] for n, i in zip(nodes, x)) for x in found.states])
+        columns = ([node.states[i] for i in x] for node, x in zip(self._nodes, self._numbers.tolist()))
+        return Chain(self._network.rates, map(self._State._make, zip(*columns)))
 
     def global_state(self, state: Any) -> Any:
         """G(x), for a state of the whole network."""

@@ -36,6 +36,10 @@ def _is_a_new_quasi_reversible_node(node: Any) -> str:
         return (
             f"with a server each and a mean time of 1, n jobs should depart at rate n, not {rates.round(3).tolist()}."
         )
+    chain = LocalProcess(node).chain
+    jobs = np.array([node.global_state(state) for state in chain.states])
+    if not np.allclose(chain.rates.sum(axis=1) - (jobs < 3), 2 * jobs):
+        return "the mean time is right, but each job should end each of its phases at rate 2."
     network = workshop()
     swapped = Interaction(dict(network.nodes) | {"cpu": node}, network.routing, start=network.start)
     return "" if Decomposition(swapped).gap() < 1e-9 else "in the workshop, it spoils the product form."
