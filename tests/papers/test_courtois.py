@@ -170,3 +170,16 @@ def test_the_error_stays_if_a_link_starts_from_a_state_as_rare_as_epsilon():
         blocks = qn.Partition.by(chain, lambda state: max(state, 1))
         close(chain.stationary(), np.array([1, 0, 1, 4]) / 6, 10 * epsilon)
         close(courtois.folded_solution(chain, blocks, "diagonal"), np.array([1, 0, 1, 2]) / 4, 10 * epsilon)
+
+
+def test_small_errors_add_up_along_a_long_row_of_blocks():
+    def error(levels):
+        def moves(state):
+            n, high = state
+            yield (n, 1 - high), 1
+            yield ((n - 1, 0), 0.01 * (n > 0)) if high else ((n + 1, 0), 0.01 * (n < levels - 1))
+
+        chain = qn.Chain.explore((0, 0), moves)
+        return qn.compare(chain, qn.Partition.by(chain, "state[0]"))["near-decomposable"].marginal_error
+
+    assert error(10) < 0.03 and error(300) > 0.6
