@@ -1,7 +1,6 @@
 """Section 7.5.2: signals, and biases that cancel."""
 
 from functools import lru_cache
-from itertools import islice
 
 import numpy as np
 
@@ -81,6 +80,11 @@ def negative_customers(
 
 @lru_cache(8)
 def _signal_steps(network: Interaction) -> tuple[list[Decomposition], list[float], list[float]]:
-    steps = list(islice(fixed_point_steps(network, "7.3.4", 1.5), 22))
-    rates = np.array([[r[0] for each in parts.local.values() for r in each.arrival_rates.values()] for parts in steps])
+    steps: list[Decomposition] = []
+    rates: list[list[float]] = []
+    rounds = fixed_point_steps(network, "7.3.4", 1.5)
+    while len(steps) < 22:
+        settled = len(rates) > 1 and np.allclose(rates[-1], rates[-2], rtol=0, atol=1e-13)  # below the picture's floor
+        steps.append(steps[-1] if settled else next(rounds))
+        rates.append([r[0] for each in steps[-1].local.values() for r in each.arrival_rates.values()])
     return steps, np.abs(np.diff(rates, axis=0)).max(axis=1).tolist(), [parts.gap() for parts in steps]
