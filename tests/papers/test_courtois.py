@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -123,8 +125,18 @@ def test_exact_departure_rates_do_not_make_exact_aggregates():
     close([condensed[2], tilted[2], variable[3]], [0.021, 0.064, 0.054], 5e-4)
     close(by_jobs[1:], [0.0021, 0.0069, 0.0171], 5e-5)
     network, rule = courtois.exponential_network(), courtois.avoiding_queues(0)
-    for rates in (None, _generalizations._rates_by_jobs(network, rule)):
+    X = qn.solve(network).column("throughput")[:3]
+    assert courtois.aggregation_error(network, THREE, [X / X.sum()] * 3, rule=rule) < 1e-13
+    for rates in (None, [X] * 5, _generalizations._rates_by_jobs(network, rule)):
         assert _generalizations._state_by_state_error(network, rule, rates) < 1e-13
+
+
+@pytest.mark.parametrize("station", [qn.Station(rates=[0.8, 1.2, 1.4]), qn.Station(0.8, 2)])
+def test_the_rates_by_jobs_add_up_to_the_throughputs(station):
+    network, rule = courtois.exponential_network(), courtois.avoiding_queues(1)
+    network = replace(network, stations=network.stations | {"R1": station})
+    throughputs = qn.solve_chain(network, routing=rule).column("throughput")[:3]
+    close(_generalizations._rates_by_jobs(network, rule).sum(axis=0), throughputs, relative=1e-12)
 
 
 def test_theorem_2_needs_a_fixed_routing_as_well_as_product_form():

@@ -116,10 +116,13 @@ def _state_by_state_error(network: Network, rule: Rule, rates: np.ndarray | None
 
 def _rates_by_jobs(network: Network, rule: Rule) -> np.ndarray:
     """[jobs in the aggregate, server]: the part of the true departure rate that falls while it holds so many."""
-    chain = network.chain(routing=rule)
-    counts, stations = np.array(chain.states)[:, :3], [network.stations[name] for name in THREE]
-    rates = np.minimum(counts, [each.servers for each in stations]) * [each.rate for each in stations]
-    return np.transpose([np.bincount(counts.sum(axis=1), chain.stationary() * each) for each in rates.T])
+    chain, columns = network.chain(routing=rule), []
+    counts = np.array(chain.states)[:, :3]
+    for name, jobs in zip(THREE, counts.T):
+        alone = (Network({name: network.stations[name]}, [[1]], population=n) for n in range(1, jobs.max() + 1))
+        rates = np.array([0, *(product_form(each)[name].throughput for each in alone)])
+        columns.append(np.bincount(counts.sum(axis=1), chain.stationary() * rates[jobs]))
+    return np.transpose(columns)
 
 
 def conjecture(network: Network | None = None) -> Picture:
