@@ -30,15 +30,14 @@ def _is_a_new_quasi_reversible_node(node: Any) -> str:
         return 'give a Node whose arrivals and departures have the one class "job".'
     if node.groups.labels != (0, 1, 2, 3) or len(node.states) == 4:
         return "its global states should be 0 to 3 jobs, and it should have some hidden state."
-    if not (verdict := LocalProcess(node).quasi_reversible()):
+    local, jobs = LocalProcess(node), node.groups.group_of
+    if not (verdict := local.quasi_reversible()):
         return repr(verdict)
-    if not np.allclose(rates := LocalProcess(node).departure_rates["job"], [0, 1, 2, 3]):
+    if not np.allclose(rates := local.departure_rates["job"], [0, 1, 2, 3]):
         return (
             f"with a server each and a mean time of 1, n jobs should depart at rate n, not {rates.round(3).tolist()}."
         )
-    chain = LocalProcess(node).chain
-    jobs = np.array([node.global_state(state) for state in chain.states])
-    if not np.allclose(chain.rates.sum(axis=1) - (jobs < 3), 2 * jobs):
+    if not np.allclose(local.chain.rates.sum(axis=1) - (jobs < 3), 2 * jobs):
         return "the mean time is right, but each job should end each of its phases at rate 2."
     network = workshop()
     swapped = Interaction(dict(network.nodes) | {"cpu": node}, network.routing, start=network.start)
