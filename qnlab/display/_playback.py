@@ -176,7 +176,9 @@ def _shares_panel(
     together = partition.group_of[:, None] == partition.group_of if conditional else np.ones((size, size))
     shares = (spent / np.maximum(spent @ together, 1e-300))[:, order]
     exact = (conditionals.exact(chain, partition) if conditional else chain.stationary())[order]
-    top, x = 1.02 if conditional else min(1.02, 1.35 * max(exact.max(), shares[-1].max())), np.arange(size)
+    tallest, x = max(exact.max(), shares[-1].max()), np.arange(size)
+    # A short axis cuts off the first moments' bars, so it is used only where the last ones would be hard to read.
+    top = 1.02 if conditional or tallest > 0.4 else 1.35 * tallest
     fills: Any = [FILLS[number % len(FILLS)] for number in partition.group_of[order]]
     label = "share of its group's time" if conditional else "share of time"
     marks = [

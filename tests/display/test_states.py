@@ -68,8 +68,8 @@ def test_shares_of_time_tend_to_the_stationary_and_the_conditional_probabilities
 def test_each_moment_shows_the_run_so_far():
     (rows, stays), picture = sample_path(RING, 30, 5), playback(RING, HALVES, seed=5, jumps=30)
     assert picture._film["states"] == rows.tolist()
-    for moment, heights in enumerate(filled(picture).heights[8:], 9):
-        assert heights == pytest.approx(np.bincount(rows[:moment], stays[:moment]) / stays[:moment].sum())
+    for moment, heights in enumerate(filled(picture).heights, 1):
+        assert heights == pytest.approx(np.bincount(rows[:moment], stays[:moment], 3) / stays[:moment].sum())
 
 
 def test_backwards_is_the_same_path_from_its_end():
