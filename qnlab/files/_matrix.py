@@ -64,7 +64,9 @@ def totals(rows: Sequence[str], columns: Sequence[str]) -> list[bool]:
             return False
         others = other[:-1] if other and TOTAL.fullmatch(other[-1]) else other
         namesakes = [label for label in others if own[-1].casefold() in re.split(r"[\W_]+", label.casefold())]
-        return len(namesakes) != 1 or len(own) > len(other) + 1 or (len(own) > len(other) and namesakes[0] in own)
+        if len(namesakes) != 1 or namesakes[0] in own[:-1]:  # no label is its partner, or that one has another
+            return True
+        return len(own) > len(other) + 1 or (len(own) > len(other) and namesakes[0] == own[-1])
 
     return [is_total(rows, columns), is_total(columns, rows)]
 

@@ -264,6 +264,19 @@ def test_options_settle_what_the_file_cannot():
         qn.loads(",1,2\n1,,3\n2,1,", rates=True)
 
 
+@pytest.mark.parametrize(("state", "margin"), [("total", "Total"), ("all", "All"), ("sum", "SUM")])
+@pytest.mark.parametrize("place", range(3))
+def test_a_state_may_share_its_name_with_the_totals(state, margin, place):
+    states = [state if i == place else name for i, name in enumerate(["new", "old", "used"])]
+    labels, table = [*states, margin], np.c_[P, P.sum(axis=1)]
+    rows = [[label, *row] for label, row in zip(labels, [*table, table.sum(axis=0)])]
+    chain = qn.loads("\n".join(",".join(map(str, row)) for row in [["", *labels], *rows]))
+    assert chain.states == tuple(states)
+    close(chain.probabilities(), P, 1e-15)
+    assert qn.loads(f",{state},{margin},a\n{state},0,1,0\n{margin},0,0,1\na,1,0,0").states == (state, margin, "a")
+    assert qn.loads(f",a,{state},{margin}\na,0,1,0\n{state},0,0,1\n{margin},1,0,0").states == ("a", state, margin)
+
+
 def test_what_only_looks_like_a_slip_is_read():
     causes = "from,to,rate,cause\nup,down,1,wear\nup,down,2,shock\ndown,up,1,repair"
     close(qn.loads(causes).stationary(), [0.25, 0.75], 1e-15)
